@@ -1,0 +1,1 @@
+"""An airborne GBAS receiver emulator. Not for navigation."""

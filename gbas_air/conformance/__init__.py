@@ -1,0 +1,1 @@
+"""Runs vectors on this receiver or on another."""

@@ -1,0 +1,86 @@
+"""A GPS broadcast ephemeris, for users and as a record for kernels."""
+
+import math
+import operator
+from collections.abc import Iterable
+
+import attrs
+import numpy as np
+
+from gbas_air.errors import GbasError
+from gbas_air.gnss.signals import prn_of, satellite_name
+from gbas_air.jit import Records, layout
+from gbas_air.settings import between
+
+GPS_PI = 3.1415926535898  # IS-GPS-200 fixes this value for semicircles
+# Half the four-hour fit interval, and the three minutes for which a station stays on an old set.
+VALID_FOR_S = 7380.0
+
+
+def _canonical(satellite: str) -> str:
+    return satellite_name(prn_of(satellite))
+
+
+@attrs.frozen(kw_only=True)
+class Ephemeris:
+    """Clock and orbit of one satellite (IS-GPS-200 LNAV). Times are seconds since 1980-01-06."""
+
+    satellite: str = attrs.field(converter=_canonical)
+    iode: int = attrs.field(validator=between(0, 255))
+    iodc: int = attrs.field(validator=between(0, 1023))
+    health: int = attrs.field(default=0, validator=between(0, 63))
+    toc_s: float
+    af0_s: float = 0.0
+    af1_s_per_s: float = 0.0
+    af2_s_per_s2: float = 0.0
+    tgd_s: float = 0.0
+    toe_s: float
+    sqrt_a_sqrt_m: float = attrs.field(validator=between(2530.0, 8192.0))
+    eccentricity: float = attrs.field(validator=between(0.0, 0.5))
+    m0_rad: float
+    delta_n_rad_per_s: float = 0.0
+    omega_rad: float
+    omega0_rad: float
+    omega_dot_rad_per_s: float = 0.0
+    i0_rad: float
+    idot_rad_per_s: float = 0.0
+    cuc_rad: float = 0.0
+    cus_rad: float = 0.0
+    crc_m: float = 0.0
+    crs_m: float = 0.0
+    cic_rad: float = 0.0
+    cis_rad: float = 0.0
+
+    def __attrs_post_init__(self) -> None:
+        for name, value in zip(_NUMBERS, _numbers_of(self), strict=True):
+            if not math.isfinite(value):
+                raise GbasError(f"ephemeris of {self.satellite}: {name} is {value}")
+
+
+_NUMBERS = {field.name: field.type for field in attrs.fields(Ephemeris)[1:]}
+_numbers_of = operator.attrgetter(*_NUMBERS)
+EPHEMERIS = layout(prn=int, **_NUMBERS)
+
+# The least significant bit of each broadcast value (IS-GPS-200 Tables 20-I and 20-III).
+BROADCAST_STEP = {
+    "toc_s": 2.0**4,
+    "af0_s": 2.0**-31,
+    "af1_s_per_s": 2.0**-43,
+    "af2_s_per_s2": 2.0**-55,
+    "tgd_s": 2.0**-31,
+    "toe_s": 2.0**4,
+    "sqrt_a_sqrt_m": 2.0**-19,
+    "eccentricity": 2.0**-33,
+    **dict.fromkeys(("m0_rad", "omega_rad", "omega0_rad", "i0_rad"), GPS_PI * 2.0**-31),
+    **dict.fromkeys(
+        ("delta_n_rad_per_s", "omega_dot_rad_per_s", "idot_rad_per_s"), GPS_PI * 2.0**-43
+    ),
+    **dict.fromkeys(("cuc_rad", "cus_rad", "cic_rad", "cis_rad"), 2.0**-29),
+    **dict.fromkeys(("crc_m", "crs_m"), 2.0**-5),
+}
+
+
+def as_records(ephemerides: Iterable[Ephemeris]) -> Records:
+    """An array of EPHEMERIS records."""
+    rows = [(int(each.satellite[1:]), *_numbers_of(each)) for each in ephemerides]
+    return np.array(rows, EPHEMERIS)

@@ -1,0 +1,1 @@
+"""A reference station. Only VDB bytes pass from it to the aircraft."""

@@ -1,0 +1,1 @@
+"""Error models, the weighted projection, protection levels and alert limits."""

@@ -1,0 +1,267 @@
+"""What the receiver says: an `Output` for one epoch, a `Table` of arrays for many.
+
+Each quantity is declared once, and the kernels' records are derived from these declarations.
+A quantity that does not apply at an epoch is NaN.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, Generic, Self, TypeAlias, TypeVar
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from gbas_air.gnss.signals import satellite_name
+from gbas_air.jit import Bools, Floats, Ints, Records, layout
+from gbas_air.receiver.config import SERVICES
+from gbas_air.receiver.reasons import EXCLUSIONS, Reason, flag_reasons
+
+Names: TypeAlias = NDArray[np.object_]
+Real = TypeVar("Real", float, Floats)
+Whole = TypeVar("Whole", int, Ints)
+Truth = TypeVar("Truth", bool, Bools)
+
+SERVICE_NAMES = ("none", *SERVICES)
+NONE, GAST_C, GAST_D, DFREE, IFREE, HYBRID = range(len(SERVICE_NAMES))
+
+
+@attrs.frozen(eq=False)
+class _Epoch(Generic[Real, Whole, Truth]):
+    time_s: Real
+    """The measurements' time tag, in seconds since 1980-01-06."""
+    valid: Truth
+    """No flag is raised: the guidance, or without an approach the position, may be used."""
+    lateral_valid: Truth
+    """The lateral deviation may be used."""
+    vertical_valid: Truth
+    """The vertical deviation may be used."""
+    position_valid: Truth
+    """The position and `hpl_m` meet the positioning service's conditions."""
+    velocity_valid: Truth
+    """The velocity was measured at this epoch. Otherwise it is the last known, or zero."""
+    in_approach_region: Truth
+    """Inside the precision approach region."""
+    satellites_used: Whole
+    """In the active solution."""
+    x_m: Real
+    """ECEF position."""
+    y_m: Real
+    z_m: Real
+    latitude_deg: Real
+    """WGS 84 position; the height is ellipsoidal."""
+    longitude_deg: Real
+    height_m: Real
+    east_mps: Real
+    """Velocity from the carriers: the mean since the last epoch."""
+    north_mps: Real
+    up_mps: Real
+    clock_m: Real
+    """The receiver's clock against the station's reference."""
+    vpl_m: Real
+    """The largest of the vertical levels. Without an approach, along the plain vertical."""
+    vpl_h0_m: Real
+    vpl_h1_m: Real
+    vpl_eph_m: Real
+    vpl_iono_m: Real
+    lpl_m: Real
+    """The largest of the lateral levels. Without an approach it is `hpl_m`."""
+    lpl_h0_m: Real
+    lpl_h1_m: Real
+    lpl_eph_m: Real
+    lpl_iono_m: Real
+    hpl_m: Real
+    """The horizontal protection level."""
+    val_m: Real
+    """The alert limits at this point of the approach."""
+    lal_m: Real
+    sigma_vertical_m: Real
+    """Fault-free sigmas: vertical, lateral, and along the horizontal ellipse's major axis."""
+    sigma_lateral_m: Real
+    sigma_major_m: Real
+    lateral_ddm: Real
+    """Positive left of the course: fly right."""
+    vertical_ddm: Real
+    """Positive above the path: fly down."""
+    lateral_m: Real
+    """The rectilinear deviations, with the same signs."""
+    vertical_m: Real
+    threshold_distance_m: Real
+    """Horizontal distance to the landing threshold."""
+    threshold_height_m: Real
+    """Height above the threshold's level plane."""
+    station_distance_m: Real
+    """Slant distance to the station's reference point."""
+    course_deg: Real
+    """The approach's true course and glide path angle."""
+    glide_path_deg: Real
+    residual_chi2: Real
+    """The residual consistency test of the active solution, after any exclusion."""
+    residual_threshold: Real
+    correction_shift_m: Real
+    """How far the corrections move the horizontal position."""
+    bam_m: Real
+    """The bias approach monitor's statistic (a stand-in), which is held against FASVAL."""
+    d_v_m: Real
+    """GAST D: the 30 s minus the 100 s position, vertically and laterally, as magnitudes."""
+    d_l_m: Real
+    rrfm_vertical_m: Real
+    """GAST D: the reference receiver fault monitor's statistics and thresholds."""
+    rrfm_vertical_threshold_m: Real
+    rrfm_lateral_m: Real
+    rrfm_lateral_threshold_m: Real
+    s_vert_max: Real
+    """GAST D: the largest vertical slope, and the sum of the two largest."""
+    s_vert2: Real
+    vpl_dfree_m: Real
+    """The two levels that the hybrid chooses between."""
+    vpl_ifree_m: Real
+
+
+@attrs.frozen(eq=False)
+class _Satellite(Generic[Real]):
+    azimuth_deg: Real
+    elevation_deg: Real
+    smoothing_age_s: Real
+    """Time since the L1 filters started."""
+    smoothed_m: Real
+    """The smoothed range of the active service, before corrections."""
+    corrected_m: Real
+    """That range with PRC, RRC, troposphere and satellite clock added."""
+    residual_m: Real
+    """The corrected range less the solution's."""
+    sigma_m: Real
+    """The sigma of the bounds."""
+    s_vert: Real
+    """Position error for each metre of error in this range."""
+    s_lat: Real
+    dsigma_m: Real
+    """GAST D: the 100 s minus the 30 s corrected range."""
+    ccd_mps: Real
+    """Filtered code-carrier divergence."""
+    iono_rate_mps: Real
+    """Filtered rate of the L1 delay, from two carriers, and its threshold."""
+    iono_rate_threshold_mps: Real
+
+
+def _record_fields(kind: Any) -> dict[str, type]:
+    types: dict[Any, type] = {Real: float, Whole: int, Truth: bool}  # type: ignore[misc]
+    return {field.name: types[field.type] for field in attrs.fields(kind)}
+
+
+EPOCH_FIELDS = _record_fields(_Epoch)
+SATELLITE_FIELDS = _record_fields(_Satellite)
+EPOCH = layout(**EPOCH_FIELDS, service=int, flags=int, fallback=int)
+SATELLITE = layout(**SATELLITE_FIELDS, prn=np.int32, reason=np.int8, preferred_reason=np.int8)
+
+
+@attrs.frozen(eq=False)
+class SatelliteOutput(_Satellite[float]):
+    """One satellite at one epoch."""
+
+    satellite: str
+    reason: Reason
+    """`"used"`, or why it is not in the active solution."""
+    preferred_reason: Reason
+    """The same for the solution that the receiver would rather use: GAST D, or a hybrid's DFree."""
+
+    @property
+    def used(self) -> bool:
+        return self.reason == "used"
+
+
+@attrs.frozen(eq=False)
+class Output(_Epoch[float, int, bool]):
+    """The receiver's output at one epoch."""
+
+    service: str
+    """The active service, or `"none"` when there is no position."""
+    flags: tuple[Reason, ...]
+    """Why the output, or a part of it, is not valid."""
+    fallback: tuple[Reason, ...]
+    """Why the active service is GAST C when a better one was selected."""
+    _satellite_records: bytes = attrs.field(repr=False)
+
+    @classmethod
+    def from_records(cls, epoch: tuple[Any, ...], satellites: bytes) -> Self:
+        """From the values of an EPOCH record and the bytes of SATELLITE records."""
+        service, flags, fallback = epoch[-3:]
+        names = SERVICE_NAMES[service], flag_reasons(flags), flag_reasons(fallback)
+        return cls(*epoch[:-3], *names, satellites)  # type: ignore[call-arg]
+
+    @property
+    def satellites(self) -> tuple[SatelliteOutput, ...]:
+        """Every satellite of the measurements, in their order."""
+        return tuple(
+            SatelliteOutput(*values, satellite_name(prn), EXCLUSIONS[reason], EXCLUSIONS[preferred])  # type: ignore[call-arg]
+            for *values, prn, reason, preferred in np.frombuffer(
+                self._satellite_records, SATELLITE
+            ).tolist()
+        )
+
+    @property
+    def ground_speed_mps(self) -> float:
+        return math.hypot(self.east_mps, self.north_mps)
+
+
+@attrs.frozen(eq=False)
+class SatelliteTable(_Satellite[Floats]):
+    """`SatelliteOutput` as arrays with a row an epoch and a column a satellite."""
+
+    names: tuple[str, ...]
+    records: Records = attrs.field(repr=False)
+
+    @property
+    def reason(self) -> Names:
+        return _looked_up(EXCLUSIONS, self.records["reason"])
+
+    @property
+    def preferred_reason(self) -> Names:
+        return _looked_up(EXCLUSIONS, self.records["preferred_reason"])
+
+    @property
+    def used(self) -> Bools:
+        return np.asarray(self.records["reason"] == 0)
+
+
+@attrs.frozen(eq=False)
+class Table(_Epoch[Floats, Ints, Bools]):
+    """`Output` as arrays with an element an epoch. Indexing or iterating gives `Output`s."""
+
+    satellites: SatelliteTable
+    records: Records = attrs.field(repr=False)
+
+    @classmethod
+    def from_records(cls, epochs: Records, satellites: Records, names: tuple[str, ...]) -> Self:
+        """From EPOCH records, and SATELLITE records with a column for each of `names`."""
+        columns = {name: satellites[name] for name in SATELLITE_FIELDS}
+        by_satellite = SatelliteTable(**columns, names=names, records=satellites)
+        return cls(
+            **{name: epochs[name] for name in EPOCH_FIELDS}, satellites=by_satellite, records=epochs
+        )
+
+    @property
+    def service(self) -> Names:
+        return _looked_up(SERVICE_NAMES, self.records["service"])
+
+    @property
+    def flags(self) -> list[tuple[Reason, ...]]:
+        return list(map(flag_reasons, self.records["flags"].tolist()))
+
+    @property
+    def fallback(self) -> list[tuple[Reason, ...]]:
+        return list(map(flag_reasons, self.records["fallback"].tolist()))
+
+    def __len__(self) -> int:
+        return len(self.records)
+
+    def __getitem__(self, index: int) -> Output:
+        satellites = self.satellites.records[index].tobytes()
+        return Output.from_records(self.records[index].item(), satellites)
+
+    def __iter__(self) -> Iterator[Output]:
+        return map(self.__getitem__, range(len(self)))
+
+
+def _looked_up(names: tuple[str, ...], codes: Ints) -> Names:
+    return np.array(names, object)[codes]

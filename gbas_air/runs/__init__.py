@@ -1,0 +1,1 @@
+"""Whole chains: a simulator or recordings, through the station, into the receiver."""

@@ -1,0 +1,1 @@
+"""Simulated flights: scenario, path, atmosphere, measurements and faults."""

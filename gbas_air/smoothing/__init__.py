@@ -1,0 +1,1 @@
+"""Carrier smoothing and the divergence statistics that ride on it."""

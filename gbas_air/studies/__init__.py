@@ -1,0 +1,1 @@
+"""Availability, screening, gradient and correlator studies."""

@@ -1,0 +1,1 @@
+"""The VHF data broadcast, from D8PSK symbols to message fields."""
