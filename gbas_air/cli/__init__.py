@@ -1,4 +1,4 @@
-"""The `gbas-air` command. Each command imports the library inside its body, so `--help` is quick."""
+"""The `gbas-air` command. Commands import the library in their bodies, so `--help` is quick."""
 
 from gbas_air.cli.app import main
 

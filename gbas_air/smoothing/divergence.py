@@ -1,4 +1,4 @@
-"""Statistics that show the ionosphere changing: code against carrier, and carrier against carrier."""
+"""Statistics that show the ionosphere changing: code against carrier, and between carriers."""
 
 from gbas_air.jit import Record, kernel, layout
 
