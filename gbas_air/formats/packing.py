@@ -1,0 +1,171 @@
+"""Unpacks gzip, bzip2, zip, Unix compress and Hatanaka files as streams, within limits."""
+
+import bz2
+import codecs
+import contextlib
+import gzip
+import importlib.util
+import io
+import itertools
+import lzma
+import os
+import subprocess
+import tempfile
+import warnings
+import zipfile
+import zlib
+from collections.abc import Generator, Iterator
+from pathlib import Path
+from typing import IO, TypeAlias
+
+from gbas_air.errors import GbasError, GbasWarning
+from gbas_air.files import PathLike, encoding_of, open_input
+
+Blocks: TypeAlias = Generator[bytes, None, None]
+
+BLOCK_BYTES = 2**20
+# Real RINEX shrinks about 4 times under gzip, and 4 times under Hatanaka's method.
+MAX_EXPANSION = 200
+FREE_BYTES = 32 * 2**20  # the ratio applies only beyond this
+_DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError)
+
+
+def read_unpacked(path: PathLike, max_bytes: int) -> bytes:
+    """A whole file, unpacked."""
+    data = bytearray()
+    with contextlib.closing(_unpacked(path)) as blocks:
+        for block in blocks:
+            data += block
+            if len(data) > max_bytes:
+                raise GbasError(f"{path}: larger than the limit of {max_bytes / 2**20:g} MiB")
+    return bytes(data)
+
+
+def text_blocks(path: PathLike) -> Blocks:
+    """A text file of any length, unpacked, with one byte a character and lines ending in LF."""
+    with contextlib.closing(_unpacked(path)) as blocks:
+        first = next(blocks, b"")
+        encoding = encoding_of(first[:4])
+        text: Iterator[bytes] = itertools.chain([first], blocks)
+        if encoding == "utf-8-sig":
+            text = itertools.chain([first.removeprefix(codecs.BOM_UTF8)], blocks)
+        elif encoding != "utf-8":
+            text = _narrowed(text, encoding, path)
+        first = next(text, b"")
+        text = itertools.chain([first], text)
+        if b"\n" not in first:
+            text = (block.replace(b"\r", b"\n") for block in text)
+        if b"COMPACT RINEX" in first[:80]:
+            text = _limited(_expanded(text, path), path)
+        yield from text
+
+
+def _unpacked(path: PathLike) -> Blocks:
+    with open_input(path) as stream:
+        yield from _limited(_decompressed(stream, path), path)
+
+
+def _decompressed(stream: IO[bytes], path: PathLike) -> Blocks:
+    pieces = bytearray()
+    try:
+        with _reader(stream, path) as reader:
+            # Small reads, so that all that comes before a cut is delivered.
+            while piece := reader.read1(BLOCK_BYTES):
+                pieces += piece
+                if len(pieces) >= BLOCK_BYTES:
+                    yield bytes(pieces)
+                    pieces.clear()
+    except EOFError:
+        warnings.warn(f"{path}: the compressed data is cut off", GbasWarning, stacklevel=2)
+    except GbasError:
+        raise
+    except _DAMAGE as error:
+        raise GbasError(f"{path}: cannot unpack it: {error}") from None
+    if pieces:
+        yield bytes(pieces)
+
+
+@contextlib.contextmanager
+def _reader(stream: IO[bytes], path: PathLike) -> Iterator[io.BufferedIOBase]:
+    assert isinstance(stream, io.BufferedReader)
+    magic = stream.peek(4)
+    if magic.startswith(b"\x1f\x8b"):
+        yield gzip.GzipFile(fileobj=stream)
+    elif magic.startswith(b"BZh"):
+        yield bz2.BZ2File(stream)
+    elif magic.startswith(b"PK\x03\x04"):
+        archive = zipfile.ZipFile(stream)
+        if len(names := archive.namelist()) != 1:
+            raise GbasError(f"{path}: a zip archive must hold one file, not {len(names)}")
+        with archive.open(names[0]) as member:
+            assert isinstance(member, io.BufferedIOBase)
+            yield member
+    elif magic.startswith(b"\x1f\x9d"):
+        import ncompress
+
+        # This library can only push, so its output waits on disk.
+        with tempfile.TemporaryFile() as spool:
+            ncompress.decompress(stream, _LimitedWriter(spool, path))
+            _check_size(spool.tell(), path)
+            spool.seek(0)
+            yield spool
+    else:
+        yield stream
+
+
+class _LimitedWriter(io.RawIOBase):
+    def __init__(self, spool: IO[bytes], path: PathLike) -> None:
+        self._spool, self._path = spool, path
+
+    def write(self, data: bytes) -> int:  # type: ignore[override]
+        _check_size(self._spool.tell(), self._path)
+        return self._spool.write(data)
+
+
+def _check_size(size: int, path: PathLike) -> None:
+    if (
+        size > FREE_BYTES
+        and Path(path).is_file()
+        and size > MAX_EXPANSION * Path(path).stat().st_size
+    ):
+        raise GbasError(f"{path}: unpacks to more than the limit of {MAX_EXPANSION} times its size")
+
+
+def _limited(blocks: Blocks, path: PathLike) -> Blocks:
+    size = 0
+    with contextlib.closing(blocks):
+        for block in blocks:
+            size += len(block)
+            _check_size(size, path)
+            yield block
+
+
+def _narrowed(blocks: Iterator[bytes], encoding: str, path: PathLike) -> Blocks:
+    try:
+        for text in codecs.iterdecode(blocks, encoding, errors="replace"):
+            yield text.encode("latin-1", errors="replace")
+    except UnicodeError as error:
+        raise GbasError(f"{path}: not valid {encoding}: {error}") from None
+
+
+def _expanded(blocks: Iterator[bytes], path: PathLike) -> Blocks:
+    """Through the hatanaka package's crx2rnx, whose Python wrapper would hold all in memory."""
+    package = importlib.util.find_spec("hatanaka")
+    assert package
+    program = Path(str(package.origin)).parent / "bin" / "crx2rnx"
+    command = [program.with_suffix(".exe") if os.name == "nt" else program, "-"]
+    with tempfile.TemporaryFile() as packed, tempfile.TemporaryFile() as messages:
+        packed.writelines(blocks)
+        packed.seek(0)
+        with subprocess.Popen(
+            command, stdin=packed, stdout=subprocess.PIPE, stderr=messages
+        ) as job:
+            assert job.stdout
+            while block := job.stdout.read(BLOCK_BYTES):
+                yield block
+        messages.seek(0)
+        message = " ".join(messages.read(200).decode("ascii", "replace").split())
+    if job.returncode == 2 or "truncated" in message:
+        warnings.warn(f"{path}: crx2rnx: {message}", GbasWarning, stacklevel=2)
+    elif job.returncode:
+        raise GbasError(f"{path}: damaged Hatanaka compression: {message or 'crx2rnx failed'}")

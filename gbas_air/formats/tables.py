@@ -1,0 +1,146 @@
+"""Reads columns of numbers from CSV as people and spreadsheets save it."""
+
+import csv
+import difflib
+import math
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from gbas_air.errors import GbasError
+from gbas_air.files import PathLike, read_text
+from gbas_air.jit import Floats
+
+MAX_TITLE_ROWS = 50
+_SEPARATORS = (",", ";", "\t", "|", " ")
+_BLANKS = ("", "nan", "na", "n/a", "#n/a", "null", "-")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,. '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
+_PLAIN = str.maketrans({"\N{MINUS SIGN}": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'"})
+
+
+def read_table(
+    path: PathLike, required: Sequence[str], optional: Sequence[str] = ()
+) -> dict[str, Floats]:
+    """The named columns: `read_table("sky.csv", ["azimuth_deg", "elevation_deg"])`.
+
+    An optional column is left out if the file lacks it, and is NaN where a cell is empty.
+    """
+    lines = read_text(path).split("\n")
+    try:
+        start, separator, header = _find_header(lines, [*required, *optional])
+        places = _places(header, required, optional)
+        rows = list(_rows(lines, start, separator, header))
+        if not rows:
+            raise GbasError("there are no rows under the header")
+        cells = {name: [row[place] for _, row in rows] for name, place in places.items()}
+        numbers = [line for line, _ in rows]
+        return {name: _column(name, cells, numbers, name in required) for name in cells}
+    except (GbasError, csv.Error) as error:
+        raise GbasError(f"{path}: {error}") from None
+
+
+def _key(title: str) -> str:
+    """`"Azimuth (deg)"` and `"azimuth_deg"` name the same column."""
+    return "".join(filter(str.isalnum, title.lower()))
+
+
+def _split(lines: Sequence[str], separator: str) -> Iterator[list[str]]:
+    if separator == " ":
+        return map(str.split, lines)
+    return csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
+
+
+def _find_header(lines: list[str], names: list[str]) -> tuple[int, str, list[str]]:
+    """The row and separator that give most of the wanted names; then, the fewest other cells."""
+    keys = set(map(_key, names))
+    candidates = [
+        (index, separator, next(_split([line], separator)))
+        for index, line in enumerate(lines[: MAX_TITLE_ROWS + 1])
+        for separator in _SEPARATORS
+    ]
+
+    def merit(candidate: tuple[int, str, list[str]]) -> tuple[int, bool, bool]:
+        _, separator, cells = candidate
+        return len(keys.intersection(map(_key, cells))), separator != " ", len(cells) > 1
+
+    return max(candidates, key=merit)
+
+
+def _places(header: list[str], required: Sequence[str], optional: Sequence[str]) -> dict[str, int]:
+    keys = list(map(_key, header))
+    wanted = {_key(name): name for name in (*required, *optional)}
+    others = {
+        key: title.strip() for key, title in zip(keys, header, strict=True) if key not in wanted
+    }
+    for key, name in wanted.items():
+        if keys.count(key) > 1:
+            raise GbasError(f"column {name!r} is given twice")
+        if key in keys:
+            continue
+        # A misspelt optional column must not pass for an absent one.
+        near = difflib.get_close_matches(key, others, 1, 0.6 if name in required else 0.9)
+        if near or name in required:
+            hint = f"; is {others[near[0]]!r} meant to be it?" if near else ""
+            raise GbasError(f"there is no column {name!r}{hint}")
+    places = {name: keys.index(key) for key, name in wanted.items() if key in keys}
+    if not places:
+        raise GbasError(f"no row names any of the columns {', '.join(optional)}")
+    return places
+
+
+def _rows(
+    lines: list[str], start: int, separator: str, header: list[str]
+) -> Iterator[tuple[int, list[str]]]:
+    """Line numbers and cells, without blank rows, comments and repeats of the header."""
+    width = max(index for index, title in enumerate(header) if title.strip()) + 1
+    for line, row in enumerate(_split(lines[start + 1 :], separator), start + 2):
+        if not "".join(row).strip() or row[0].lstrip().startswith("#") or row == header:
+            continue
+        if "".join(row[len(header) :]).strip():
+            hint = "; decimal commas need semicolons between cells" if separator == "," else ""
+            raise GbasError(f"line {line} has {len(row)} cells, and the header {width}{hint}")
+        yield line, row + [""] * (width - len(row))
+
+
+def _column(name: str, cells: dict[str, list[str]], lines: list[int], required: bool) -> Floats:
+    try:
+        values = np.array([float(cell) for cell in cells[name]])
+        if np.isfinite(values).all():
+            return values
+    except ValueError:
+        pass
+    marks = {_decimal_mark(cell) for column in cells.values() for cell in column} - {None}
+    values = np.full(len(lines), math.nan)
+    for index, cell in enumerate(cells[name]):
+        try:
+            if required or cell.strip().lower() not in _BLANKS:
+                values[index] = _number(cell, marks)
+        except ValueError as error:
+            cause = error if isinstance(error, GbasError) else "is not a number"
+            raise GbasError(f"line {lines[index]}: {name}: {cell[:40]!r} {cause}") from None
+    return values
+
+
+def _decimal_mark(cell: str) -> str | None:
+    """The decimal mark that this cell proves. `1,234` proves none."""
+    text = cell.translate(_PLAIN).strip()
+    marks = [character for character in text if character in ".,"]
+    if grouped := _GROUPED.fullmatch(text):
+        return marks[-1] if marks and marks[-1] != grouped[1] else None
+    return marks[0] if len(marks) == 1 else None
+
+
+def _number(cell: str, marks: set[str | None]) -> float:
+    text = cell.translate(_PLAIN).strip().removesuffix("\N{DEGREE SIGN}")
+    if grouped := _GROUPED.fullmatch(text):
+        group = grouped[1]
+        doubtful = group in ".," and sum(not each.isdigit() for each in text.lstrip("+-")) == 1
+        if doubtful and group == "," and len(marks) != 1:
+            raise GbasError("could have a decimal comma or a thousands comma; use a point")
+        if not doubtful or marks == {"." if group == "," else ","}:
+            text = text.replace(group, "")
+    value = float(text.replace(",", "."))
+    if not math.isfinite(value):
+        raise GbasError("is not finite")
+    return value
