@@ -15,6 +15,7 @@ K_IONO = 4.265
 FRONT_GRADIENT = 400e-6
 K_FFMD_POSITIONING = 10.0
 K_MD_POSITIONING = 5.3
+NO_RECEIVER = -1
 
 
 @kernel
@@ -82,7 +83,7 @@ def horizontal_levels_m(
     rows: Records, distance_m: float, k_md_e: float
 ) -> tuple[float, float, float]:
     """The H0, H1 and ephemeris bounds in the horizontal plane."""
-    major_m = major_axis_m(rows, -1)
+    major_m = major_axis_m(rows, NO_RECEIVER)
     h1_m = worst2 = 0.0
     for receiver in range(MAX_RECEIVERS if reference_receivers(rows) > 1 else 0):
         x_m, y_m = receiver_bias_m(rows, X, receiver), receiver_bias_m(rows, Y, receiver)
@@ -96,12 +97,12 @@ def horizontal_levels_m(
 
 @kernel
 def major_axis_m(rows: Records, without_receiver: int) -> float:
-    """The semi-major axis of the horizontal error ellipse; fault-free with receiver -1."""
+    """The semi-major axis of the horizontal error ellipse; fault-free with NO_RECEIVER."""
     xx = yy = xy = 0.0
     for row in rows:
         if row.used:
             variance_m2 = row.variance_m2
-            if without_receiver >= 0:
+            if without_receiver != NO_RECEIVER:
                 variance_m2 = _h1_variance_m2(row, without_receiver)
             xx += row.s[X] ** 2 * variance_m2
             yy += row.s[Y] ** 2 * variance_m2

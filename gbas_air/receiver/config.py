@@ -8,6 +8,7 @@ import attrs
 from gbas_air.errors import GbasError
 from gbas_air.gnss.geodesy import KNOT_MPS, NAUTICAL_MILE_M
 from gbas_air.integrity.levels import FRONT_GRADIENT, K_FFMD_DUAL, K_IONO, K_MD_DUAL
+from gbas_air.integrity.monitors import DSIGMA_SIGMA_M, RRFM_K
 from gbas_air.settings import between, one_of
 from gbas_air.smoothing.divergence import IONO_RATE_K
 
@@ -38,6 +39,8 @@ class ReceiverConfig:
     """A longer gap between epochs restarts the filters."""
     slip_threshold_m: float = _limit(10.0)
     """A larger jump in code minus carrier, whole milliseconds apart, restarts the filters."""
+    extrapolation_s: float = _limit(1.5)
+    """How far `extrapolate` may carry an output before flagging it."""
     accuracy_designator: str = attrs.field(default="B", converter=one_of("AAD", "A", "B"))
     """The airborne noise curve, A or B. GAST D needs B."""
     multipath_designator: str = attrs.field(default="A", converter=one_of("AMD", "A", "B"))
@@ -94,9 +97,9 @@ class ReceiverConfig:
     """How much of that history may lack CCD outputs."""
     position_dsigma_threshold_m: float = _limit(2.0)
     """Position-domain DSIGMA: the limit on D_V and D_L."""
-    rrfm_k: float = _limit(5.5)
+    rrfm_k: float = _limit(RRFM_K)
     """The reference receiver fault monitor's threshold, in sigmas."""
-    dsigma_sigma_m: float = _limit(0.174, 100.0)
+    dsigma_sigma_m: float = _limit(DSIGMA_SIGMA_M, 100.0)
     """The fault-free noise of the 100 s minus the 30 s range, for that threshold."""
     s_vert_limit: float = _limit(4.0)
     """Geometry screening: the largest vertical slope of one satellite."""

@@ -59,13 +59,13 @@ class _Epoch(Generic[Real, Whole, Truth]):
     clock_m: Real
     """The receiver's clock against the station's reference."""
     vpl_m: Real
-    """The largest of the vertical levels. Without an approach, along the plain vertical."""
+    """The vertical level, and the bounds it is the largest of."""
     vpl_h0_m: Real
     vpl_h1_m: Real
     vpl_eph_m: Real
     vpl_iono_m: Real
     lpl_m: Real
-    """The largest of the lateral levels. Without an approach it is `hpl_m`."""
+    """The lateral level and its bounds. Without an approach, `lpl_m` is `hpl_m`."""
     lpl_h0_m: Real
     lpl_h1_m: Real
     lpl_eph_m: Real
@@ -121,6 +121,7 @@ class _Epoch(Generic[Real, Whole, Truth]):
 @attrs.frozen(eq=False)
 class _Satellite(Generic[Real]):
     azimuth_deg: Real
+    """Where the satellite is, against the level plane of the threshold or the station."""
     elevation_deg: Real
     smoothing_age_s: Real
     """Time since the L1 filters started."""
@@ -160,6 +161,7 @@ class SatelliteOutput(_Satellite[float]):
     """One satellite at one epoch."""
 
     satellite: str
+    """Such as `"G05"`. A table has `names` instead."""
     reason: Reason
     """`"used"`, or why it is not in the active solution."""
     preferred_reason: Reason
