@@ -2,6 +2,7 @@
 
 import math
 
+from gbas_air.integrity.levels import receiver_bias_m
 from gbas_air.integrity.projection import MAX_RECEIVERS
 from gbas_air.integrity.sigmas import sigma_iono_m
 from gbas_air.jit import Records, kernel
@@ -16,7 +17,7 @@ def largest_bias_m(rows: Records, axis: int) -> float:
     """The largest position error that the B-values lay at any one reference receiver's door."""
     largest_m = 0.0
     for receiver in range(MAX_RECEIVERS):
-        largest_m = max(largest_m, abs(levels.receiver_bias_m(rows, axis, receiver)))
+        largest_m = max(largest_m, abs(receiver_bias_m(rows, axis, receiver)))
     return largest_m
 
 
