@@ -1,5 +1,6 @@
 """Alert limits along the approach (Annex 10 Tables B-68 and B-69)."""
 
+from gbas_air.gnss.geodesy import FOOT_M
 from gbas_air.jit import kernel
 
 DECISION_HEIGHT_M = 60.96  # 200 ft
@@ -11,7 +12,7 @@ def vertical_limit_m(fasval_m: float, path_height_m: float) -> float:
     if path_height_m <= DECISION_HEIGHT_M:
         return fasval_m
     if path_height_m <= 408.432:
-        return 0.095965 * path_height_m + fasval_m - 5.85
+        return 0.02925 * path_height_m / FOOT_M + fasval_m - 5.85  # the table is in feet
     return fasval_m + 33.35
 
 

@@ -44,7 +44,8 @@ def fit_consistent(state: Record, solution: Record) -> int:
     """Fit, and exclude a faulty satellite where the residuals leave no doubt which it is."""
     limits, rows = state.settings.chi2_limits, solution.rows[: state.work.count]
     for exclusions in range(_MOST_EXCLUSIONS + 1):
-        if flags := fit(state, solution):
+        flags = fit(state, solution)
+        if flags:
             return flags
         spare = count_used(rows) - UNKNOWNS
         solution.chi2, solution.chi2_limit = _chi2(solution, len(rows)), limits[spare]

@@ -29,7 +29,8 @@ def solve_gast_d(state: Record, out: Record, low: bool) -> int:
     for index in range(state.work.count):
         correct_30_s_range(state, index, distance_m)
     solution.solved = False
-    if flags := _offer_flags(radio) | message_flags(state, state.flight.time_s, low):
+    flags = _offer_flags(radio) | message_flags(state, state.flight.time_s, low)
+    if flags:
         return flags
     flags = _detect_faults(state, solution)
     if solution.solved:

@@ -49,7 +49,8 @@ def correct_30_s_range(state: Record, index: int, threshold_distance_m: float) -
     row, type_11 = solution.rows[index], short.by_prn[view.prn]
     enter_ground(state, row, view.prn, long.by_prn[view.prn], type_11.sigma_m, SHORT)
     _weigh(state, view, row, solution.ranges[index], type_11.sigma_30_m)
-    if reason := _monitor(state, view, threshold_distance_m):
+    reason = _monitor(state, view, threshold_distance_m)
+    if reason != Exclusion.USED:
         leave_out(solution, index, reason)
 
 
@@ -79,7 +80,8 @@ def _admission(state: Record, view: Record) -> int:
     """A satellite must be good in the newest Types 1 and 11, and in their last matched pair."""
     sets, prn = state.radio.sets, view.prn
     for kind in (LONG, SHORT):
-        if reason := admission(state, view, kind, kind):
+        reason = admission(state, view, kind, kind)
+        if reason != Exclusion.USED:
             return reason
     long, short = sets[PAIRED_LONG].by_prn[prn], sets[PAIRED_SHORT].by_prn[prn]
     listed = is_listed(sets[PAIRED_LONG], prn) and is_listed(sets[PAIRED_SHORT], prn)
