@@ -69,7 +69,7 @@ def _decompressed(stream: IO[bytes], path: PathLike) -> Blocks:
     pieces = bytearray()
     try:
         with _reader(stream, path) as reader:
-            # Small reads, so that all that comes before a cut is delivered.
+            # Unlike read, read1 delivers all that comes before a cut.
             while piece := reader.read1(BLOCK_BYTES):
                 pieces += piece
                 if len(pieces) >= BLOCK_BYTES:

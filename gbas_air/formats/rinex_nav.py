@@ -1,6 +1,7 @@
 """Reads the GPS LNAV ephemerides of RINEX 2, 3 and 4 navigation files."""
 
 import contextlib
+import math
 import re
 import warnings
 from collections.abc import Iterator, Sequence
@@ -70,7 +71,7 @@ def _read(path: PathLike) -> Iterator[Ephemeris]:
     for match in _RECORDS[int(version)].finditer(text, start):
         try:
             yield _ephemeris(match[1], indent=3 if version < 3.0 else 4)
-        except (ValueError, OverflowError) as error:
+        except GbasError as error:
             unusable += 1
             first = first or f"line {text.count(10, 0, match.start(1)) + 1}: {error}"
             if unusable > MAX_UNUSABLE_RECORDS:
@@ -100,9 +101,9 @@ def _ephemeris(record: bytes, indent: int) -> Ephemeris:
         try:
             values[name] = float(field)
         except ValueError:
-            if field.strip():
-                raise GbasError(f"{name} is {field.strip()!r}, not a number") from None
-            values[name] = 0.0
+            values[name] = math.nan if field.strip() else 0.0
+        if not math.isfinite(values[name]):
+            raise GbasError(f"{name} is {field.strip()!r}, not a number")
     toc_s = _clock_time_s(lines[0][indent : indent + NUMBER_WIDTH])
     if not 0.0 <= values["toe_s"] <= WEEK_S:
         raise GbasError(f"toe is {values['toe_s']:g}, not a time of week")
@@ -122,6 +123,6 @@ def _clock_time_s(text: str) -> float:
         year += 0 if year >= 100 else 1900 if year >= 80 else 2000
         if 0.0 <= float(second) <= 60.0:
             return from_calendar(datetime(year, month, day, hour, minute)) + float(second)
-    except ValueError:
+    except (ValueError, OverflowError):
         pass
     raise GbasError(f"{text.strip()!r} is not a date")

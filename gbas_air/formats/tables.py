@@ -55,7 +55,7 @@ def _find_header(lines: list[str], names: list[str]) -> tuple[int, str, list[str
     """The row and separator that give most of the wanted names; then, the fewest other cells."""
     keys = set(map(_key, names))
     candidates = [
-        (index, separator, next(_split([line], separator)))
+        (index, separator, next(_split([line.lstrip("#%")], separator)))
         for index, line in enumerate(lines[: MAX_TITLE_ROWS + 1])
         for separator in _SEPARATORS
     ]
