@@ -1,0 +1,62 @@
+"""The CRC by which the aircraft knows that it holds the same ephemeris as the ground."""
+
+import math
+from collections import namedtuple
+from typing import Any
+
+from gbas_air.gnss.ephemeris import BROADCAST_STEP
+from gbas_air.gnss.time import WEEK_S
+from gbas_air.jit import Record, kernel
+
+_POLYNOMIAL = 0x8408  # x^16 + x^12 + x^5 + 1, reflected: each byte goes in low bit first
+_Steps = namedtuple("_Steps", list(BROADCAST_STEP))  # type: ignore[misc]
+_STEP: Any = _Steps._make(BROADCAST_STEP.values())  # a kernel cannot read a dictionary
+
+
+@kernel
+def ephemeris_crc(ephemeris: Record) -> int:
+    """The CRC of subframes 1 to 3, masked, with r1 in bit 0 (Annex 10 3.6.4.2.3).
+
+    The mask keeps only what an EPHEMERIS record holds, so the bits are rebuilt from its values.
+    """
+    step, crc = _STEP, 0
+    # Each row is a value in steps, its bits, and the masked bits that follow it.
+    for steps, bits, masked in (
+        (float(ephemeris.iodc >> 8), 24, 88),
+        (ephemeris.tgd_s / step.tgd_s, 8, 0),
+        (float(ephemeris.iodc), 8, 0),
+        (ephemeris.toc_s % WEEK_S / step.toc_s, 16, 0),
+        (ephemeris.af2_s_per_s2 / step.af2_s_per_s2, 8, 0),
+        (ephemeris.af1_s_per_s / step.af1_s_per_s, 16, 0),
+        (ephemeris.af0_s / step.af0_s, 22, 2),
+        (float(ephemeris.iode), 8, 0),
+        (ephemeris.crs_m / step.crs_m, 16, 0),
+        (ephemeris.delta_n_rad_per_s / step.delta_n_rad_per_s, 16, 0),
+        (ephemeris.m0_rad / step.m0_rad, 32, 0),
+        (ephemeris.cuc_rad / step.cuc_rad, 16, 0),
+        (ephemeris.eccentricity / step.eccentricity, 32, 0),
+        (ephemeris.cus_rad / step.cus_rad, 16, 0),
+        (ephemeris.sqrt_a_sqrt_m / step.sqrt_a_sqrt_m, 32, 0),
+        (ephemeris.toe_s % WEEK_S / step.toe_s, 16, 8),
+        (ephemeris.cic_rad / step.cic_rad, 16, 0),
+        (ephemeris.omega0_rad / step.omega0_rad, 32, 0),
+        (ephemeris.cis_rad / step.cis_rad, 16, 0),
+        (ephemeris.i0_rad / step.i0_rad, 32, 0),
+        (ephemeris.crc_m / step.crc_m, 16, 0),
+        (ephemeris.omega_rad / step.omega_rad, 32, 0),
+        (ephemeris.omega_dot_rad_per_s / step.omega_dot_rad_per_s, 24, 0),
+        (float(ephemeris.iode), 8, 0),
+        (ephemeris.idot_rad_per_s / step.idot_rad_per_s, 14, 2),
+    ):
+        word = math.floor(steps + 0.5) << masked % 8
+        for shift in range(bits + masked % 8 - 8, -8 - masked // 8 * 8, -8):
+            crc ^= word >> shift & 0xFF if shift >= 0 else 0
+            for _ in range(8):
+                crc = crc >> 1 ^ (crc & 1) * _POLYNOMIAL
+    return crc
+
+
+@kernel
+def crc_field(crc: int, r9_first: bool) -> int:
+    """The CRC as a CORRECTIONS record holds it, in either of the two disputed octet orders."""
+    return crc >> 8 | (crc & 0xFF) << 8 if r9_first else crc
