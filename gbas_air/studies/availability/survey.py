@@ -1,0 +1,118 @@
+"""Availability over a day, at one site or many."""
+
+import functools
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from gbas_air.errors import GbasError
+from gbas_air.gnss.almanac import Almanac, nominal_almanac
+from gbas_air.integrity.projection import ROW
+from gbas_air.jit import Floats, Records, layout
+from gbas_air.studies.availability.config import AvailabilityStudy
+from gbas_air.studies.availability.sweep import EPOCH, sweep
+from gbas_air.studies.runner import run_chunks
+from gbas_air.studies.skies import VERSION, Site, day_s
+
+MAX_SKIES = 25_000_000  # sites times epochs
+MAX_SATELLITES = 60  # an outage is a bit of an integer
+SHARES = (0.99, 0.999, 0.9999)
+_SITES_A_CHUNK = 4
+
+SITE = layout(
+    latitude_deg=float,
+    longitude_deg=float,
+    availability=float,
+    without_outages=float,
+    advantaged=int,  # the hybrid's only
+    disadvantaged=int,
+)
+
+
+@attrs.frozen(eq=False)
+class Survey:
+    """`sites` is a structured array with a row a site."""
+
+    study: AvailabilityStudy
+    almanac: Almanac
+    sites: Records
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """Of a map, availabilities are means over its points, and counts are sums."""
+        sites, values = self.sites, self.sites["availability"]
+        summary = {
+            "version": VERSION,
+            "service": self.study.service,
+            "satellites": len(self.almanac.orbits),
+            "sites": len(sites),
+            "availability": float(values.mean()),
+            "without_outages": float(sites["without_outages"].mean()),
+        }
+        if len(sites) > 1:
+            worst = sites[values.argmin()]
+            summary["worst"] = {name: float(worst[name]) for name in sites.dtype.names[:3]}
+            # A sum of the outage probabilities may fall a last bit either side of 0.999.
+            summary["share_above"] = {str(s): float((values > s + 1e-12).mean()) for s in SHARES}
+        if self.study.service == "hybrid":
+            summary |= {name: int(sites[name].sum()) for name in ("advantaged", "disadvantaged")}
+        return summary
+
+
+def survey(
+    sites: Sequence[Site],
+    study: AvailabilityStudy | None = None,
+    almanac: Almanac | None = None,
+    *,
+    workers: int | None = None,
+    progress: bool = False,
+) -> Survey:
+    """`survey(conus_sites(), AvailabilityStudy(service="dfree")).summary` (Konno 5-13)."""
+    study, almanac = study or AvailabilityStudy(), almanac or nominal_almanac()
+    if not 0 < (skies := len(sites) * len(day_s(study.step_s))) <= MAX_SKIES:
+        raise GbasError(f"sites times epochs must be from 1 to {MAX_SKIES}, not {skies}")
+    chunks = [sites[at : at + _SITES_A_CHUNK] for at in range(0, len(sites), _SITES_A_CHUNK)]
+    work = functools.partial(_survey_sites, Day.of(study, almanac))
+    rows: list[tuple[float, ...]] = run_chunks(
+        work, chunks, list.__iadd__, [], workers=workers, progress=progress
+    )
+    return Survey(study, almanac, np.array(rows, SITE))
+
+
+@attrs.frozen(eq=False)
+class Day:
+    """What is the same at every site."""
+
+    satellites_m: Floats
+    clocks: Records
+    models: Records
+    chances: Floats
+
+    @classmethod
+    def of(cls, study: AvailabilityStudy, almanac: Almanac) -> "Day":
+        systems, clocks = np.unique([name[0] for name in almanac.satellites], return_inverse=True)
+        if len(systems) > 2 or len(clocks) > MAX_SATELLITES:
+            raise GbasError(f"the limit is two constellations and {MAX_SATELLITES} satellites")
+        satellites_m = almanac.positions_m(almanac.time_s + day_s(study.step_s))
+        return cls(satellites_m, clocks, study.models(), study.chances(len(clocks)))
+
+    def at(self, site: Site) -> Records:
+        """Each epoch's satellite count, all-in-view VPL and instantaneous availability."""
+        epochs = np.zeros(len(self.satellites_m), EPOCH)
+        rows = np.zeros((len(self.models), len(self.clocks)), ROW)
+        enu = site.directions(self.satellites_m)
+        sweep(enu, self.clocks, self.models, self.chances, rows, epochs)
+        epochs["availability"] = np.round(epochs["availability"], 12)
+        return epochs
+
+
+def _survey_sites(day: Day, sites: Sequence[Site]) -> list[tuple[float, ...]]:
+    rows = []
+    for site in sites:
+        epochs = day.at(site)
+        without_outages = (epochs["vpl_m"] <= day.models[0]["val_m"]).mean()
+        counts = epochs["advantaged"].sum(), epochs["disadvantaged"].sum()
+        rows.append((*attrs.astuple(site), epochs["availability"].mean(), without_outages, *counts))
+    return rows

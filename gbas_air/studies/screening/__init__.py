@@ -1,0 +1,1 @@
+"""What geometry screening costs over a day (Seo, section IV)."""

@@ -1,0 +1,178 @@
+"""Screens every epoch of a day at one site, and counts what stays available."""
+
+import functools
+from typing import Any
+
+import attrs
+import numpy as np
+
+from gbas_air.errors import GbasError
+from gbas_air.gnss.almanac import Almanac, nominal_almanac
+from gbas_air.ground.screening.config import ScreeningConfig
+from gbas_air.ground.screening.geometry import K_MD_E, Geometry, geometry_of
+from gbas_air.ground.screening.parameters import Parameters
+from gbas_air.ground.screening.screen import inflate
+from gbas_air.integrity.projection import MAX_RECEIVERS
+from gbas_air.integrity.sigmas import GROUND_A2_M, sigma_ground_m
+from gbas_air.jit import Floats, Ints, Records, layout
+from gbas_air.settings import between, one_of
+from gbas_air.studies.runner import run_chunks
+from gbas_air.studies.skies import VERSION, Site, day_s, motion
+
+_GROUND_MODELS = ("seo", *(f"gad-{letter}{count}" for letter in "abc" for count in "234"))
+_EPOCHS_A_CHUNK = 24
+
+# Levels, errors and approvals are those at the design distance; unsafe subsets count anywhere.
+EPOCH = layout(
+    elapsed_s=float,
+    satellites=int,
+    subsets=int,
+    nominal_approved=int,
+    nominal_unsafe=int,
+    nominal_vpl_m=float,  # of all in view
+    nominal_miev_m=float,  # the worst among the approved subsets
+    approved=int,
+    unsafe=int,
+    vpl_m=float,
+    miev_m=float,
+    available=bool,
+    withdrawn=bool,
+    sigma_vig_mm_km=float,
+    largest_sigma_pr_gnd_m=float,
+    largest_p_value=float,
+)
+
+
+@attrs.frozen(kw_only=True)
+class ScreeningStudy:
+    """The station before inflation. The defaults are Seo's."""
+
+    screening: ScreeningConfig = attrs.field(factory=ScreeningConfig)
+    step_s: float = attrs.field(default=60.0, validator=between(1.0, 86_400.0))
+    mask_deg: float = attrs.field(default=5.0, validator=between(0.0, 90.0))
+    sigma_vig_mm_km: float = attrs.field(default=6.4, validator=between(0.0, 25.5))
+    p_value: float | None = attrs.field(default=None, validator=between(0.0, 0.001275))
+    """None is 0.00014, or 0.00018 to assist sigma-vig."""
+    k_md_e: float = attrs.field(default=K_MD_E, validator=between(0.0, 12.75))
+    ground: str = attrs.field(default="seo", converter=one_of("ground model", *_GROUND_MODELS))
+    """sigma_pr_gnd: seo, or an accuracy designator with its receivers, such as gad-c3."""
+
+    def problem(
+        self, site: Site, satellites_m: Floats, velocities_mps: Floats
+    ) -> tuple[Geometry, Ints]:
+        """One epoch's geometry and nominal broadcast steps, from the whole constellation."""
+        elevations_deg = site.elevations_deg(satellites_m)
+        seen = elevations_deg >= self.mask_deg
+        if self.ground == "seo":  # what his Table 1 shows of his Figure 7
+            receivers, sigmas_m = MAX_RECEIVERS, np.where(elevations_deg < 40.0, 0.26, 0.24)
+        else:
+            grade, receivers = "abc".index(self.ground[-2]), int(self.ground[-1])
+            sigmas_m = np.array(
+                [sigma_ground_m(grade, e, receivers, GROUND_A2_M[grade]) for e in elevations_deg]
+            )
+        p_value = self.p_value
+        if p_value is None:
+            p_value = 0.00018 if self.screening.method == "sigma-vig" else 0.00014
+        geometry = geometry_of(
+            self.screening,
+            site.position_m,
+            satellites_m[seen],
+            velocities_mps[seen],
+            k_md_e=self.k_md_e,
+            receivers=receivers,
+        )
+        return geometry, Parameters(1e-6 * self.sigma_vig_mm_km, sigmas_m[seen], p_value).steps()
+
+
+@attrs.frozen(eq=False)
+class ScreenedDay:
+    """`epochs` is a structured array with a row an epoch."""
+
+    site: Site
+    study: ScreeningStudy
+    almanac: Almanac
+    epochs: Records
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        epochs, screening = self.epochs, self.study.screening
+        subsets = max(int(epochs["subsets"].sum()), 1)
+        return {
+            "version": VERSION,
+            **attrs.asdict(self.site),
+            "method": screening.method,
+            "threat": "own" if screening.own_threat else screening.threat,
+            "c": screening.c,
+            "epochs": len(epochs),
+            "availability": float(epochs["available"].mean()),
+            "approved_subsets": int(epochs["approved"].sum()) / subsets,
+            "unsafe_remaining": int(epochs["unsafe"].sum()),
+            "unsafe_before": int(epochs["nominal_unsafe"].sum()),
+            "epochs_needing_inflation": int(np.count_nonzero(epochs["nominal_unsafe"])),
+            "epochs_withdrawn": int(epochs["withdrawn"].sum()),
+        }
+
+    def problem_at(self, elapsed_s: float) -> tuple[Geometry, Ints]:
+        """The geometry and nominal steps at any time."""
+        positions_m, velocities_mps = motion(self.almanac, np.array([elapsed_s]))
+        return self.study.problem(self.site, positions_m[0], velocities_mps[0])
+
+
+def screen_day(
+    site: Site,
+    study: ScreeningStudy | None = None,
+    almanac: Almanac | None = None,
+    *,
+    workers: int | None = None,
+    progress: bool = False,
+) -> ScreenedDay:
+    """`screen_day(Site(40.6925, -74.1687)).summary["availability"]`."""
+    study, almanac = study or ScreeningStudy(), almanac or nominal_almanac()
+    if len({name[0] for name in almanac.satellites}) > 1:
+        raise GbasError("screening takes one constellation")
+    elapsed_s = day_s(study.step_s)
+    chunks = np.split(elapsed_s, range(_EPOCHS_A_CHUNK, len(elapsed_s), _EPOCHS_A_CHUNK))
+    work = functools.partial(_screen_epochs, site, study, almanac)
+    parts: list[Records] = run_chunks(
+        work, chunks, lambda done, part: [*done, part], [], workers=workers, progress=progress
+    )
+    return ScreenedDay(site, study, almanac, np.concatenate(parts))
+
+
+def vpl_m(outcomes: Records) -> Floats:
+    """The larger of VPL_H0 and VPL_eph."""
+    return np.asarray(np.maximum(outcomes["h0_m"], outcomes["ephemeris_m"]))
+
+
+def _screen_epochs(site: Site, study: ScreeningStudy, almanac: Almanac, times_s: Floats) -> Records:
+    epochs = np.zeros(len(times_s), EPOCH)
+    for name, (kind, *_) in (EPOCH.fields or {}).items():
+        if kind == np.float64:
+            epochs[name] = np.nan
+    epochs["elapsed_s"] = times_s
+    for epoch, *sky in zip(epochs, *motion(almanac, times_s), strict=True):
+        geometry, nominal = study.problem(site, *sky)
+        epoch["subsets"], epoch["satellites"] = geometry.subsets.shape
+        if not len(geometry.subsets):
+            continue
+        _count(epoch, "nominal_", geometry, nominal)
+        if (steps := inflate(study.screening, geometry, nominal)) is None:
+            epoch["withdrawn"] = True
+            continue
+        epoch["available"] = _count(epoch, "", geometry, steps)
+        sent = Parameters.from_steps(steps)
+        epoch["sigma_vig_mm_km"] = 1e6 * sent.sigma_vig
+        epoch["largest_sigma_pr_gnd_m"] = sent.sigma_pr_gnd_m.max()
+        epoch["largest_p_value"] = sent.p_values.max()
+    return epochs
+
+
+def _count(epoch: Records, prefix: str, geometry: Geometry, steps: Ints) -> bool:
+    """Enter what these steps let an aircraft do. Returns whether it approves all in view."""
+    outcomes = geometry.at_design(steps)
+    approved = outcomes["approved"]
+    epoch[f"{prefix}approved"] = approved.sum()
+    epoch[f"{prefix}unsafe"] = geometry.assess(steps)["hazard"].any(axis=0).sum()
+    epoch[f"{prefix}vpl_m"] = vpl_m(outcomes)[0]
+    epoch[f"{prefix}miev_m"] = outcomes["miev_m"][approved].max() if approved.any() else np.nan
+    return bool(approved[0])
