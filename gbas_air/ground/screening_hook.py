@@ -1,0 +1,68 @@
+"""Hands a frame's sky to geometry screening, and keeps the values that come back."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from gbas_air.gnss.geodesy import azimuth_elevation_deg, local_axes, to_ecef, to_frame
+from gbas_air.gnss.orbits import satellite_at
+from gbas_air.gnss.vectors import subtract, unit
+from gbas_air.ground.config import StationConfig
+from gbas_air.ground.screening.config import ScreeningConfig
+from gbas_air.ground.screening.geometry import Path
+from gbas_air.ground.screening.parameters import Parameters
+from gbas_air.ground.screening.screen import screen
+from gbas_air.jit import Floats, Record
+from gbas_air.smoothing.track import LONG
+from gbas_air.vdb.fas import FinalApproach
+
+
+def screen_frame(
+    state: Record,
+    screening: ScreeningConfig,
+    config: StationConfig,
+    antennas_m: Floats,
+    approaches: Sequence[FinalApproach],
+) -> None:
+    """Screen the satellites that the waiting frame offers to GAST C."""
+    memory, long = state["memory"], state["work"]["sets"][LONG]
+    entries = long["entries"][: long["count"]]
+    entries = entries[~np.isnan(entries["sigma_pr_gnd_m"])]
+    prns, sources = entries["ranging_source_id"], memory["sources"]
+    places_m = np.empty((2, len(prns), 3))
+    for index, ephemeris in enumerate(sources["ephemeris"][prns, 0]):
+        since_toe_s = float(memory["frame_s"] - ephemeris["toe_s"])
+        places_m[:, index] = [
+            satellite_at(ephemeris, since_toe_s + ahead_s)[0] for ahead_s in (0, 1)
+        ]
+    result = screen(
+        screening,
+        antennas_m.mean(axis=0),
+        places_m[0],
+        places_m[1] - places_m[0],
+        Parameters(config.sigma_vig_m_per_m, entries["sigma_pr_gnd_m"], config.p_value_m_per_m),
+        k_md_e=config.k_md_e,
+        receivers=len(antennas_m),
+        paths=[_path(approach) for approach in approaches],
+        hold_s=screening.update_s,
+    )
+    memory["screened_s"] = memory["frame_s"]
+    memory["screened_sigma_vig"] = result.sigma_vig if result else config.sigma_vig_m_per_m
+    sources["screened_sigma_m"][prns] = result.sigma_pr_gnd_m if result else math.nan
+    if result:
+        # A message carries one satellite's P, so those that have risen go to the head of the queue.
+        sources["led_s"][prns[result.p_values > sources["screened_p_value"][prns]], LONG] = 0.0
+        sources["screened_p_value"][prns] = result.p_values
+
+
+def _path(approach: FinalApproach) -> Path:
+    latitude_deg, longitude_deg = approach.ltp_latitude_deg, approach.ltp_longitude_deg
+    far_m = to_ecef(
+        latitude_deg + approach.delta_fpap_latitude_deg,
+        longitude_deg + approach.delta_fpap_longitude_deg,
+        0.0,
+    )
+    along = unit(subtract(far_m, to_ecef(latitude_deg, longitude_deg, 0.0)))
+    course_deg = azimuth_elevation_deg(to_frame(local_axes(latitude_deg, longitude_deg), along))[0]
+    return Path(course_deg, approach.glide_path_angle_deg, approach.fasval_m)
