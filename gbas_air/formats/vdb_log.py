@@ -5,7 +5,7 @@ import itertools
 import operator
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 import numpy as np
@@ -24,7 +24,9 @@ LOG_HEADER = f"# gbas-air VDB log version {LOG_VERSION}\n{','.join(_COLUMNS)}\n"
 MAX_LINE_BYTES = 2**16
 MAX_LOG_OCTETS = 2**30  # for a log held whole; parts have no limit
 LAST_WEEK = 9999
+HEADING_LINES = 50
 _PART_BURSTS = 2**14
+_BLANK = " \t\r\n\0\x1a\xa0,;"
 _VERSION_LINE = re.compile(r'"?#\s*gbas-air VDB log version (\w+)', re.IGNORECASE)
 _HEX_DECORATION = re.compile(r"0[xX]|[\s\"',;:_-]")
 
@@ -83,7 +85,7 @@ def text_lines(path: PathLike) -> Iterator[Line]:
                 number += 1
                 if len(line) > MAX_LINE_BYTES:
                     raise _too_long(path, number)
-                if text := line.decode("latin-1").strip(" \t\r\n\0\x1a\xa0,;"):
+                if text := line.decode("latin-1").rstrip(_BLANK).lstrip(" \xa0"):
                     yield number, text
             if len(waiting) > MAX_LINE_BYTES:
                 raise _too_long(path, number + 1)
@@ -92,11 +94,15 @@ def text_lines(path: PathLike) -> Iterator[Line]:
 def log_rows(lines: Iterable[Line], path: PathLike) -> Iterator[tuple[int, float, bytes]]:
     """Each row's line number, GPS time and bytes."""
     lines = iter(lines)
-    separator, pick = _read_heading(lines, path)
+    separator, names = _read_heading(lines, path)
+    pick = operator.itemgetter(*map(names.index, _COLUMNS))
     for number, text in lines:
         try:
-            week, tow_s, digits = pick(text.replace('"', "").split(separator))
-            yield number, _time_s(week, tow_s), hex_octets(digits)
+            cells = text.replace('"', "").split(separator)
+            if len(cells) > len(names):
+                raise GbasError(f"expected {len(names)} cells, not {len(cells)}")
+            week, tow_s, digits = pick(cells)
+            yield number, row_time_s(week, tow_s), hex_octets(digits)
         except (IndexError, GbasError) as error:
             if is_comment(text) or is_log_heading(text):  # logs may be joined end to end
                 _check_version(text, path)
@@ -118,19 +124,14 @@ def hex_octets(text: str) -> bytes:
     raise GbasError(f"expected pairs of hex digits, not {text!r:.40}")
 
 
-def _read_heading(
-    lines: Iterator[Line], path: PathLike
-) -> tuple[str | None, Callable[[list[str]], tuple[str, ...]]]:
-    """The separator, and how to pick our columns from a row."""
-    for _, text in lines:
+def _read_heading(lines: Iterator[Line], path: PathLike) -> tuple[str | None, list[str]]:
+    """The separator and the column names, which may come after a title."""
+    for _, text in itertools.islice(lines, HEADING_LINES):
         _check_version(text, path)
-        if not is_comment(text):
-            separator = next((mark for mark in "\t;,|" if mark in text), None)
-            names = [name.strip("\"' ").lower() for name in text.split(separator)]
-            if not set(names) >= set(_COLUMNS):
-                break
-            pick = operator.itemgetter(*map(names.index, _COLUMNS))
-            return separator, pick
+        separator = next((mark for mark in "\t;,|" if mark in text), None)
+        names = [name.strip("\"' ").lower() for name in text.split(separator)]
+        if set(names) >= set(_COLUMNS) and not is_comment(text):
+            return separator, names
     raise GbasError(f"{path}: not a VDB log: it has no heading {','.join(_COLUMNS)}")
 
 
@@ -141,7 +142,8 @@ def _check_version(text: str, path: PathLike) -> None:
         )
 
 
-def _time_s(week_text: str, tow_text: str) -> float:
+def row_time_s(week_text: str, tow_text: str) -> float:
+    """The GPS time that two cells spell."""
     try:
         week, tow_s = float(week_text), float(tow_text.replace(",", "."))
     except ValueError:
