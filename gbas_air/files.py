@@ -2,11 +2,12 @@
 
 import codecs
 import contextlib
+import math
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import BinaryIO, TypeAlias
+from typing import Any, BinaryIO, TypeAlias
 
 from gbas_air.errors import GbasError
 
@@ -88,3 +89,14 @@ def write_text(path: PathLike, text: str) -> None:
     """Write a UTF-8 file whole."""
     with written_whole(path) as stream:
         stream.write(text.encode())
+
+
+def plain_json(value: Any) -> Any:
+    """Data that strict JSON can hold: arrays become lists, and NaN and infinity null."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: plain_json(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain_json(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

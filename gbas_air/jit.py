@@ -12,7 +12,10 @@ from typing import Any, TypeAlias, TypeVar, cast
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.registry import CPUDispatcher
 from numpy.typing import NDArray
+
+from gbas_air.jit_calls import OPTIONS, callee_type
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
@@ -29,12 +32,8 @@ _IMPORT = re.compile(rb"^from gbas_air([\w.]*) import (\([^)]*\)|.*)", re.MULTIL
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile `function` on first use. No fastmath: it breaks NaN checks and bit equality."""
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
-    # numba raises this when no folder is writable; the kernel then compiles in each process.
-    with contextlib.suppress(RuntimeError):
-        compiled._cache = _Cache(function)
-    return cast(_Function, compiled)
+    """Compile `function`, which may not allocate. No fastmath: it breaks NaN and bit equality."""
+    return cast(_Function, _Kernel(function))
 
 
 def layout(**fields: Any) -> np.dtype[np.void]:
@@ -42,12 +41,31 @@ def layout(**fields: Any) -> np.dtype[np.void]:
     return np.dtype(list(fields.items()), align=True)
 
 
+class _Kernel(CPUDispatcher):  # type: ignore[misc]
+    """Compiled and cached when Python calls it; linked into the caller when a kernel does."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function, targetoptions={**OPTIONS, "nogil": True})
+        source = Path(function.__code__.co_filename)
+        self._stamp = _source_stamp(source) if source.is_file() else ""
+
+    @functools.cached_property
+    def _numba_type_(self) -> Any:
+        return callee_type(self.py_func)
+
+    def compile(self, signature: Any) -> Any:
+        # Raised with no source file or no writable folder; then each process compiles anew.
+        with contextlib.suppress(RuntimeError):
+            self._cache = _Cache(self.py_func, self._stamp)
+        return super().compile(signature)
+
+
 class _Cache(FunctionCache):  # type: ignore[misc]
     """numba's cache watches only a kernel's own file; this one watches all it imports too."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], stamp: str) -> None:
         super().__init__(function)
-        self._cache_file._source_stamp = _source_stamp(Path(function.__code__.co_filename))
+        self._cache_file._source_stamp = stamp
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         loaded = super().load_overload(signature, context)

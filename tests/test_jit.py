@@ -18,7 +18,8 @@ def test_a_change_in_a_called_kernels_file_is_never_hidden_by_the_cache(tmp_path
     package = tmp_path / "gbas_air"
     package.mkdir()
     (package / "__init__.py").touch()
-    shutil.copy(Path(gbas_air.__file__).with_name("jit.py"), package)
+    for source in Path(gbas_air.__file__).parent.glob("jit*.py"):
+        shutil.copy(source, package)
     kernel = "from gbas_air.jit import kernel\n@kernel\ndef {}():\n    return {}\n"
     outer = "from gbas_air.inner import inner\n" + kernel.format("outer", "inner()")
     (package / "outer.py").write_text(outer)

@@ -1,18 +1,19 @@
 """How every command prints: a short readable result, or only JSON."""
 
 import json
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Annotated, Any
 
 import typer
+
+from gbas_air.files import plain_json
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
 
 
 def print_json(result: Any) -> None:
     """Print strict JSON: NaN and infinity become null."""
-    print(json.dumps(_plain(result), indent=2, allow_nan=False))
+    print(json.dumps(plain_json(result), indent=2, allow_nan=False))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -21,13 +22,3 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
     for name, *cells in lines:
         print("  ".join([name.ljust(first), *map(str.rjust, cells, widths)]).rstrip())
-
-
-def _plain(value: Any) -> Any:
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {key: _plain(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
