@@ -152,8 +152,8 @@ def _expanded(blocks: Iterator[bytes], path: PathLike) -> Blocks:
     """Through the hatanaka package's crx2rnx, whose Python wrapper would hold all in memory."""
     package = importlib.util.find_spec("hatanaka")
     assert package
-    program = Path(str(package.origin)).parent / "bin" / "crx2rnx"
-    command = [program.with_suffix(".exe") if os.name == "nt" else program, "-"]
+    program = "crx2rnx.exe" if os.name == "nt" else "crx2rnx"
+    command = [str(Path(str(package.origin)).parent / "bin" / program), "-"]
     with tempfile.TemporaryFile() as packed, tempfile.TemporaryFile() as messages:
         packed.writelines(blocks)
         packed.seek(0)

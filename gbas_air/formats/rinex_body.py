@@ -64,7 +64,9 @@ class Body:
         """Deal with whatever ended the last `take`. False at the end of the file."""
         if self._stop == _PAUSED:
             return True
-        if self._stop == Stop.OUT_OF_TEXT:
+        # Once the file has ended, the only line not yet judged is one that had no line feed.
+        cut = self._ended and self._stop in (Stop.NOT_AN_EPOCH, Stop.BAD_RECORD)
+        if self._stop == Stop.OUT_OF_TEXT or cut:
             return self._more()
         if self._stop == Stop.EVENT:
             self._line += 1

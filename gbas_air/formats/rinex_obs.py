@@ -18,6 +18,7 @@ from gbas_air.gnss.geodesy import from_frame, local_axes, to_geodetic
 from gbas_air.gnss.measurements import Observations, blank_rows
 from gbas_air.gnss.signals import MAX_PRN, WAVELENGTH_M, satellite_name
 from gbas_air.gnss.vectors import Vector, add
+from gbas_air.jit import Floats
 from gbas_air.settings import choose
 
 MAX_EPOCHS_AT_ONCE = 2_000_000
@@ -195,13 +196,13 @@ class _Reading:
         while more:
             self._follow(body)
             names: list[str | None] = [None] * 4
-            factors = np.ones(4)
+            units_m = np.ones(4)
             for at, (band, each) in zip((0, 2), self.codes.items(), strict=False):
-                names[at : at + 2], factors[at + 1] = (each.code, each.carrier), WAVELENGTH_M[band]
+                names[at : at + 2], units_m[at + 1] = (each.code, each.carrier), WAVELENGTH_M[band]
             batch = body.take(names)
             if len(batch.times_s):
-                batch.values[:] *= factors / [body.header.scale(name) for name in names]
-                chunk = self._in_order(self._tabled(batch))
+                units_m /= [body.header.scale(name) for name in names]
+                chunk = self._in_order(self._tabled(batch, units_m))
                 left_out += len(batch.times_s) - len(chunk)
                 if len(chunk):
                     while self.changed:
@@ -225,12 +226,12 @@ class _Reading:
                     self.changed.append("lost_lock" if band == "L1" else "lost_lock2")
                     _warn(body, f"{band} changes from {old} to {new}")
 
-    def _tabled(self, batch: Batch) -> Observations:
+    def _tabled(self, batch: Batch, units_m: Floats) -> Observations:
         seen = np.zeros(MAX_PRN + 1, bool)
         seen[batch.owners[:, 1]] = True
         prns = np.flatnonzero(seen)
-        rows = blank_rows((1, len(prns)), prns).repeat(len(batch.times_s), axis=0)
-        spread(batch.owners, batch.values, batch.lost, np.cumsum(seen) - 1, rows)
+        rows = blank_rows((len(batch.times_s), len(prns)), prns)
+        spread(batch.owners, batch.values, batch.lost, units_m, np.cumsum(seen) - 1, rows)
         names = list(map(satellite_name, prns.tolist()))
         return Observations.from_rows(batch.times_s, names, rows, self.second_band)
 

@@ -15,7 +15,7 @@ FIELD_WIDTH, NUMBER_WIDTH = 16, 14  # a number, then its loss-of-lock and streng
 # How far a scan has come. RINEX 2 folds a satellite's record over `record_lines` lines.
 PROGRESS = layout(line=int, epochs=int, records=int, folded=bool, record_lines=int, announced=int)
 
-_BLANK, _POINT, _MINUS, _PLUS, _STAR, _ZERO, _NINE, _MARK, _GPS = b" .-+*09>G"
+_BLANK, _POINT, _MINUS, _PLUS, _STAR, _ZERO, _NINE, _MARK, _GPS, _LOWER_GPS = b" .-+*09>Gg"
 _FIELDS_A_LINE, _NAMES_A_LINE = 5, 12
 _POWER_FAILURE, _SLIP_RECORDS = 1, 6
 _TENS = 10.0 ** np.arange(NUMBER_WIDTH + 1)
@@ -83,13 +83,14 @@ def scan(
                 if folded:
                     at += field // _FIELDS_A_LINE
                     column = FIELD_WIDTH * (field % _FIELDS_A_LINE)
-                value, slipped = 0.0, False
-                if field >= 0:
-                    value, slipped = _observation(text, starts[at] + column, starts[at + 1])
+                start, end = starts[at] + column, starts[at + 1] if field >= 0 else 0
+                stop = start + NUMBER_WIDTH
+                value = _number(text, start, stop, end)
                 if math.isnan(value):
                     progress.line = at
                     return Stop.BAD_RECORD.value
                 values[row, wanted] = value if value else math.nan
+                slipped = stop < end and _ZERO <= text[stop] <= _NINE and text[stop] & 1 == 1
                 lost[row, wanted] = slipped or (flag == _POWER_FAILURE and field >= 0)
             owners[row, 0], owners[row, 1] = progress.epochs, prn
             row += 1
@@ -101,12 +102,14 @@ def scan(
 
 
 @kernel
-def spread(owners: Ints, values: Floats, lost: Bools, columns: Ints, rows: Records) -> None:
+def spread(
+    owners: Ints, values: Floats, lost: Bools, units_m: Floats, columns: Ints, rows: Records
+) -> None:
     """Put records of code, carrier, code and carrier into a table of epochs by satellites."""
     for index in range(len(owners)):
         row = rows[owners[index, 0], columns[owners[index, 1]]]
-        row.code_m, row.carrier_m = values[index, 0], values[index, 1]
-        row.code2_m, row.carrier2_m = values[index, 2], values[index, 3]
+        row.code_m, row.carrier_m = values[index, 0] * units_m[0], values[index, 1] * units_m[1]
+        row.code2_m, row.carrier2_m = values[index, 2] * units_m[2], values[index, 3] * units_m[3]
         row.lost_lock, row.lost_lock2 = lost[index, 1], lost[index, 3]
 
 
@@ -126,7 +129,7 @@ def _epoch_line(text: Octets, start: int, end: int, folded: bool) -> tuple[int, 
         year += 1900 if year >= 80 else 2000
     days = _gps_days(year, _whole(text, at + 3, at + 6), _whole(text, at + 6, at + 9))
     hour, minute = _whole(text, at + 9, at + 12), _whole(text, at + 12, at + 15)
-    second = _number(text, at + 15, at + 26)
+    second = _number(text, at + 15, at + 26, end)
     if days < 0 or not (0 <= hour < 24 and 0 <= minute < 60 and 0.0 <= second < 61.0):
         return -1, 0, 0.0
     return flag, count, ((days * 24 + hour) * 60 + minute) * 60.0 + second
@@ -149,23 +152,11 @@ def _prn(text: Octets, at: int, end: int) -> int:
     """0 for a satellite of another system, and -1 for no satellite at all."""
     if at + 3 >= end:
         return -1
-    number = _whole(text, at + 1, at + 3)
-    is_gps = text[at] == _GPS or text[at] == _GPS + 32 or text[at] == _BLANK
-    return number if number < 0 or (is_gps and number <= MAX_PRN) else 0
-
-
-@kernel
-def _observation(text: Octets, at: int, end: int) -> tuple[float, bool]:
-    """A field's value (0 if there is none, NaN if it is damaged) and its loss-of-lock bit."""
-    stop = at + NUMBER_WIDTH
-    if stop >= end or text[stop - 1] <= _BLANK:  # a number ends in its last column
-        for index in range(at, min(stop, end)):
-            if text[index] > _BLANK:
-                return math.nan, False
-        return 0.0, False
-    if text[stop - 1] == _STAR:  # Fortran's overflow
-        return 0.0, False
-    return _number(text, at, stop), _ZERO <= text[stop] <= _NINE and text[stop] % 2 == 1
+    system, tens, units = text[at], max(text[at + 1] - _ZERO, 0), text[at + 2] - _ZERO
+    if tens > 9 or not 0 <= units <= 9:
+        return -1
+    is_gps = system in (_GPS, _LOWER_GPS, _BLANK)
+    return int(10 * tens + units) if is_gps and 10 * tens + units <= MAX_PRN else 0
 
 
 @kernel
@@ -181,20 +172,23 @@ def _whole(text: Octets, start: int, end: int) -> int:
 
 
 @kernel
-def _number(text: Octets, start: int, end: int) -> float:
-    """A right-aligned decimal number, correctly rounded, or NaN."""
-    while start < end - 1 and text[start] == _BLANK:
-        start += 1
-    sign = -1.0 if text[start] == _MINUS else 1.0
-    if text[start] == _MINUS or text[start] == _PLUS:
-        start += 1
-    digits, point = 0, end
-    for index in range(start, end):
-        digit = text[np.uint64(index)] - _ZERO  # unsigned, to skip the test for a negative index
-        if 0 <= digit <= 9:
-            digits = 10 * digits + digit
-        elif digit == _POINT - _ZERO and point == end:
+def _number(text: Octets, start: int, stop: int, line_end: int) -> float:
+    """A right-aligned decimal, correctly rounded. 0 if blank or overflowed, NaN if damaged."""
+    digits, point, last, sign, damaged = 0, stop, -1, 1.0, False
+    for index in range(start, min(stop, line_end)):
+        letter = np.int64(text[np.uint64(index)])  # unsigned: no test for a negative index
+        if _ZERO <= letter <= _NINE:
+            digits = 10 * digits + int(letter) - _ZERO
+        elif letter <= _BLANK:
+            damaged |= last >= 0
+            continue
+        elif letter == _POINT and point == stop:
             point = index
+        elif letter == _MINUS and last < 0:
+            sign = -1.0
+        elif letter == _STAR:
+            sign = 0.0
         else:
-            return math.nan
-    return float(sign * digits / _TENS[max(end - point - 1, 0)])
+            damaged |= letter != _PLUS or last >= 0
+        last = index
+    return math.nan if damaged else float(sign * digits / _TENS[max(stop - point - 1, 0)])

@@ -2,9 +2,11 @@
 
 import csv
 import difflib
+import functools
+import itertools
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from gbas_air.files import PathLike, read_text
 from gbas_air.jit import Floats
 
 MAX_TITLE_ROWS = 50
+_ROWS_AT_ONCE = 20_000
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _BLANKS = ("", "nan", "na", "n/a", "#n/a", "null", "-")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,. '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
@@ -30,12 +33,14 @@ def read_table(
     try:
         start, separator, header = _find_header(lines, [*required, *optional])
         places = _places(header, required, optional)
-        rows = list(_rows(lines, start, separator, header))
-        if not rows:
+        pending, parts = _rows(lines, start, separator, header), []
+        while rows := list(itertools.islice(pending, _ROWS_AT_ONCE)):
+            cells = {name: [row[place] for _, row in rows] for name, place in places.items()}
+            numbers = [line for line, _ in rows]
+            parts.append([_column(name, cells, numbers, name in required) for name in cells])
+        if not parts:
             raise GbasError("there are no rows under the header")
-        cells = {name: [row[place] for _, row in rows] for name, place in places.items()}
-        numbers = [line for line, _ in rows]
-        return {name: _column(name, cells, numbers, name in required) for name in cells}
+        return dict(zip(places, np.concatenate(parts, axis=1), strict=True))
     except (GbasError, csv.Error) as error:
         raise GbasError(f"{path}: {error}") from None
 
@@ -110,7 +115,9 @@ def _column(name: str, cells: dict[str, list[str]], lines: list[int], required: 
             return values
     except ValueError:
         pass
-    marks = {_decimal_mark(cell) for column in cells.values() for cell in column} - {None}
+    marks = functools.cache(
+        lambda: {_decimal_mark(cell) for column in cells.values() for cell in column} - {None}
+    )
     values = np.full(len(lines), math.nan)
     for index, cell in enumerate(cells[name]):
         try:
@@ -131,14 +138,14 @@ def _decimal_mark(cell: str) -> str | None:
     return marks[0] if len(marks) == 1 else None
 
 
-def _number(cell: str, marks: set[str | None]) -> float:
+def _number(cell: str, marks: Callable[[], set[str | None]]) -> float:
     text = cell.translate(_PLAIN).strip().removesuffix("\N{DEGREE SIGN}")
     if grouped := _GROUPED.fullmatch(text):
         group = grouped[1]
         doubtful = group in ".," and sum(not each.isdigit() for each in text.lstrip("+-")) == 1
-        if doubtful and group == "," and len(marks) != 1:
+        if doubtful and group == "," and len(marks()) != 1:
             raise GbasError("could have a decimal comma or a thousands comma; use a point")
-        if not doubtful or marks == {"." if group == "," else ","}:
+        if not doubtful or marks() == {"." if group == "," else ","}:
             text = text.replace(group, "")
     value = float(text.replace(",", "."))
     if not math.isfinite(value):

@@ -1,5 +1,6 @@
 """Reads where an antenna really was: a fixed point, or a track."""
 
+import functools
 import json
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from gbas_air.files import PathLike, read_text
 from gbas_air.formats.tables import read_table
 from gbas_air.gnss.geodesy import to_ecef
 from gbas_air.gnss.time import WEEK_S
-from gbas_air.jit import Floats
+from gbas_air.jit import Bools, Floats
 
 _ECEF = ("x_m", "y_m", "z_m")
 _GEODETIC = ("latitude_deg", "longitude_deg", "height_m")
@@ -49,17 +50,21 @@ class Truth:
         nearest = np.searchsorted(known_s, wanted_s - 1e-3).clip(max=len(known_s) - 1)
         on_row = np.abs(known_s[nearest] - wanted_s) <= 1e-3
         found_m[on_row] = self.positions_m[nearest[on_row]]
-        steps_s = np.diff(known_s)
-        usual_s = np.median(steps_s) if len(steps_s) else 0.0
-        bridged = np.concatenate(([False], steps_s <= _LONGEST_STEP * usual_s, [False]))
         for shift_s in (-_REACH_S, _REACH_S, 0.0):
             after = np.searchsorted(known_s, wanted_s + shift_s)
-            inside = bridged[after]
+            inside = self._bridged[after]
             before = after[inside] - 1
-            share = (wanted_s[inside] - known_s[before]) / steps_s[before]
+            share = (wanted_s[inside] - known_s[before]) / (known_s[before + 1] - known_s[before])
             start_m, end_m = self.positions_m[before], self.positions_m[before + 1]
             found_m[inside] = start_m + share[:, None] * (end_m - start_m)
         return found_m
+
+    @functools.cached_property
+    def _bridged(self) -> Bools:
+        """Whether the track is known just before each row, and after the last."""
+        steps_s = np.diff(np.asarray(self.times_s))
+        usual_s = np.median(steps_s) if len(steps_s) else 0.0
+        return np.concatenate(([False], steps_s <= _LONGEST_STEP * usual_s, [False]))
 
 
 def read_truth(path: PathLike) -> Truth:
@@ -97,7 +102,7 @@ def _from_table(path: PathLike) -> Truth:
         if not ((times_s[known] >= 0.0) & (times_s[known] < 1e10)).all():
             raise GbasError("a position has no time, or one that is not a GPS time")
         rows = np.unique(np.column_stack((times_s, positions_m))[known], axis=0)
-        return Truth(rows[:, 1:], rows[:, 0])
+        return Truth(rows[:, 1:], rows[:, 0].copy())
     except GbasError as error:
         raise GbasError(f"{path}: {error}") from None
 
@@ -115,5 +120,5 @@ def _positions_m(columns: dict[str, Floats]) -> Floats:
 def _times_s(columns: dict[str, Floats]) -> Floats | None:
     tow_s = columns.get("tow_s", columns.get("gps_tow_s"))
     if tow_s is not None and "gps_week" in columns:
-        return columns["gps_week"].clip(-1e6, 1e6) * WEEK_S + tow_s
+        return np.asarray(columns["gps_week"].clip(-1e6, 1e6) * WEEK_S + tow_s)
     return columns.get("time_s")

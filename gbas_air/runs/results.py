@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from types import TracebackType
@@ -13,8 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gbas_air.errors import GbasError
-from gbas_air.files import PathLike, written_whole
+from gbas_air.files import PathLike, plain_json, written_whole
 from gbas_air.formats.csv_write import Column, write_rows
+from gbas_air.formats.vdb_log import LOG_HEADER, log_lines
 from gbas_air.jit import Floats
 from gbas_air.receiver.output import Table
 from gbas_air.runs.columns import epoch_columns, satellite_columns
@@ -60,8 +60,6 @@ class RunWriter:
 
     def __enter__(self) -> Self:
         if self._out is not None:
-            from gbas_air.formats.vdb_log import LOG_HEADER
-
             with contextlib.ExitStack() as files:
                 for name in FILES:
                     if (self._out / name).is_dir():
@@ -81,8 +79,6 @@ class RunWriter:
     def add(self, table: Table, broadcast: Broadcast, truth_m: ArrayLike | None = None) -> None:
         """The next epochs, the bursts heard with them, and the antenna's true ECEF positions."""
         if self._streams:
-            from gbas_air.formats.vdb_log import log_lines
-
             self._streams["vdb.log"].write(log_lines(broadcast))
         if not len(table):
             return
@@ -102,7 +98,7 @@ class RunWriter:
         if not self._tally.epochs:
             raise GbasError(f"{self._title}: there is no epoch to report")
         head = {"format": SUMMARY_FORMAT, "version": SUMMARY_VERSION, "title": self._title}
-        summary = _plain({**head, **self._tally.described(), "notes": notes, **(extra or {})})
+        summary = plain_json({**head, **self._tally.described(), "notes": notes, **(extra or {})})
         table, truth_m = self._thinner.kept()
         errors = position_errors(table, truth_m) if self._has_truth else None
         if self._streams:
@@ -118,14 +114,3 @@ def _append(stream: BinaryIO, columns: dict[str, Column]) -> None:
     if not stream.tell():
         stream.write(",".join(columns).encode() + b"\n")
     write_rows(stream, list(columns.values()))
-
-
-def _plain(value: Any) -> Any:
-    """As strict JSON holds it: NaN and infinity become null."""
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): _plain(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

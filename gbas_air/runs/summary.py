@@ -133,7 +133,7 @@ class Tally:
     def _note_changes(self, table: Table) -> Bools:
         states = np.column_stack([table.records[name] for name in ("service", "flags", "fallback")])
         states = np.concatenate((self._state, states))
-        changed: Bools = np.diff(states, axis=0).any(axis=1)
+        changed = np.asarray(np.diff(states, axis=0).any(axis=1))
         self._state, self._changes = states[-1:].copy(), self._changes + int(changed.sum())
         for index in np.flatnonzero(changed)[: MAX_EVENTS - len(self._events)].tolist():
             output = table[index]

@@ -1,0 +1,134 @@
+"""Says what a RINEX, almanac or VDB file holds."""
+
+import contextlib
+import re
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from gbas_air.errors import GbasError
+from gbas_air.files import PathLike
+from gbas_air.formats.almanac import almanac_form, read_almanac
+from gbas_air.formats.packing import text_blocks
+from gbas_air.formats.rinex_header import FIRST_LABEL, label_of
+from gbas_air.formats.rinex_nav import read_ephemerides
+from gbas_air.formats.rinex_obs import ObservationStream
+from gbas_air.formats.vdb_log import HEADING_LINES, is_comment, is_log_heading
+from gbas_air.formats.vdb_text import decode_file
+from gbas_air.gnss.signals import MAX_PRN, satellite_name
+from gbas_air.gnss.time import gps_seconds, to_calendar, week_and_tow
+
+_HEAD_BYTES = 8192
+_HEX_LINE = re.compile(r"[0-9A-Fa-fxX\s\"',;:_-]{20,}(#.*)?")
+
+
+def describe(path: PathLike) -> dict[str, Any]:
+    """A file's `kind`, its number of `epochs`, its GPS `satellites`, and more by kind."""
+    with contextlib.closing(text_blocks(path)) as blocks:
+        head = next(blocks, b"")[:_HEAD_BYTES].decode("latin-1").replace("\r", "")
+    lines = [line for line in head.split("\n") if line.strip()][:HEADING_LINES]
+    if lines and label_of(lines[0]) == FIRST_LABEL:
+        return _navigation(path) if lines[0][20].upper() in "NGH" else _observations(path)
+    if form := almanac_form(head):
+        return _almanac(path, form)
+    first = next((line for line in lines if not is_comment(line)), "")
+    if any(map(is_log_heading, lines)) or _HEX_LINE.fullmatch(first):
+        return _broadcast(path)
+    raise GbasError(f"{path}: not a RINEX file, a YUMA or SEM almanac, or VDB messages")
+
+
+def _observations(path: PathLike) -> dict[str, Any]:
+    stream = ObservationStream(path)
+    satellites: set[str] = set()
+    steps_ms: Counter[float] = Counter()
+    epochs = ranges = lost_locks = 0
+    last_s: list[float] = []
+    for chunk in stream:
+        satellites.update(chunk.satellites)
+        epochs, ranges = epochs + len(chunk), ranges + int(np.isfinite(chunk.code_m).sum())
+        lost_locks += int(chunk.lost_lock.sum())
+        steps_ms.update(np.round(1e3 * np.diff([*last_s, *chunk.time_s])).tolist())
+        last_s = [chunk.time_s[-1]]
+    usual_ms = max(steps_ms, key=lambda step: (steps_ms[step], -step), default=0.0)
+    return {
+        "kind": "rinex-observation",
+        "version": stream.version,
+        "epochs": epochs,
+        **_span(stream.start_s, last_s[0]),
+        "interval_s": usual_ms / 1e3 or None,
+        "gaps": sum(count for step, count in steps_ms.items() if step > 1.5 * usual_ms),
+        "satellites": sorted(satellites),
+        "satellites_per_epoch": round(ranges / epochs, 1),
+        "lost_locks": lost_locks,
+        "codes": {band: str(tracking) for band, tracking in stream.codes.items()},
+        "satellites_by_band": {band: round(mean, 1) for band, mean in stream.bands.items()},
+        "marker": stream.marker,
+        "receiver": stream.receiver,
+        "position_m": stream.position_m,
+        "antenna_offset_enu_m": stream.antenna_offset_m,
+    }
+
+
+def _navigation(path: PathLike) -> dict[str, Any]:
+    ephemerides = read_ephemerides(path)
+    return {
+        "kind": "rinex-navigation",
+        "epochs": len({each.toe_s for each in ephemerides}),
+        **_span(ephemerides[0].toe_s, ephemerides[-1].toe_s),
+        "ephemerides": len(ephemerides),
+        "satellites": sorted({each.satellite for each in ephemerides}),
+        "unhealthy": sorted({each.satellite for each in ephemerides if each.health}),
+    }
+
+
+def _almanac(path: PathLike, form: str) -> dict[str, Any]:
+    almanac = read_almanac(path)
+    week, toa_s = week_and_tow(almanac.time_s)
+    return {
+        "kind": "almanac",
+        "form": form,
+        "epochs": 1,
+        "ten_bit_week": week % 1024,
+        "toa_s": toa_s,
+        "satellites": sorted(almanac.satellites),
+        "unhealthy": sorted(orbit.satellite for orbit in almanac.orbits if orbit.health),
+    }
+
+
+def _broadcast(path: PathLike) -> dict[str, Any]:
+    types: Counter[int] = Counter()
+    stations, sources, z_counts = set[str](), set[int](), dict[str, float]()
+    epochs: Counter[str] = Counter()
+    times_s: list[float] = []
+    damaged = 0
+    for message in decode_file(path):
+        if isinstance(message, GbasError):
+            damaged += 1
+            continue
+        types[message["type"]] += 1
+        stations.add(station := message["gbas_id"].strip())
+        if "tow_s" in message:
+            times_s[1:] = [gps_seconds(message["gps_week"], message["tow_s"])]
+        if "measurements" in message:
+            sources.update(each["ranging_source_id"] for each in message["measurements"])
+            epochs[station] += z_counts.get(station) != message["modified_z_count_s"]
+            z_counts[station] = message["modified_z_count_s"]
+    return {
+        "kind": "vdb",
+        "epochs": max(epochs.values(), default=0),
+        **(_span(times_s[0], times_s[-1]) if times_s else {}),
+        "stations": sorted(stations),
+        "messages": {f"type {kind}": count for kind, count in sorted(types.items())},
+        "damaged": damaged,
+        "satellites": [satellite_name(prn) for prn in range(1, MAX_PRN + 1) if prn in sources],
+    }
+
+
+def _span(start_s: float, end_s: float) -> dict[str, str]:
+    """As calendar dates in GPS time."""
+    ends = {"start": start_s, "end": end_s}
+    return {
+        name: to_calendar(time_s + 5e-4).isoformat(" ", "milliseconds").removesuffix(".000")
+        for name, time_s in ends.items()
+    }
