@@ -73,6 +73,10 @@ class ScreeningConfig:
     update_s: float = _number(60.0, 0.5, 300.0)
     """How long a station keeps one result while its satellites stay the same."""
 
+    def __attrs_post_init__(self) -> None:
+        if not isinstance(self.satellites_lost, int):
+            raise GbasError(f"satellites_lost must be a whole number, not {self.satellites_lost}")
+
     @property
     def threat_model(self) -> ThreatModel:
         """The model in force."""

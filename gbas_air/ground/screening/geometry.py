@@ -97,6 +97,8 @@ def geometry_of(
         raise GbasError(f"screening takes up to {hazard.MAX_SATELLITES} satellites, not {count}")
     if not math.isfinite(station_m.sum() + satellites_m.sum() + velocities_mps.sum() + hold_s):
         raise GbasError("screening needs finite positions and velocities")
+    if not 1 <= receivers <= MAX_RECEIVERS:
+        raise GbasError(f"receivers must be from 1 to {MAX_RECEIVERS}, not {receivers}")
     paths = tuple(dict.fromkeys(Path(*path) for path in paths)) or (Path(),)
     places, design = _places(config, paths * len(times_s), K_FFMD[receivers], k_md_e)
     subsets = subsets_of(count, config.satellites_lost, config.ten_channels)

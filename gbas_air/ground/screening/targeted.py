@@ -32,14 +32,13 @@ class Program(NamedTuple):
 
 def inflate_targeted(geometry: Geometry, nominal: Ints) -> Ints | None:
     """The validated candidate with the lowest all-in-view VPL, or None if none is valid."""
-    best, best_m = None, np.inf
-    for steps in candidates(geometry, nominal).values():
-        if adjust(geometry, steps):
-            in_view = geometry.at_design(steps)[0]
-            level_m = max(in_view["h0_m"], in_view["ephemeris_m"])
-            if best is None or level_m < best_m:
-                best, best_m = steps, level_m
-    return best
+
+    def cost(steps: Ints) -> tuple[float, int]:
+        in_view = geometry.at_design(steps)[0]
+        return max(in_view["h0_m"], in_view["ephemeris_m"]), steps.sum()  # a tie goes to the least
+
+    valid = [steps for steps in candidates(geometry, nominal).values() if adjust(geometry, steps)]
+    return min(valid, key=cost, default=None)
 
 
 def candidates(geometry: Geometry, nominal: Ints) -> dict[float, Ints]:

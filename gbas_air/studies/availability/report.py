@@ -102,10 +102,10 @@ def _map(sites: Records, values: Floats, **colours: Any) -> tuple[Any, Any]:
     cells = np.full((len(latitudes), len(longitudes)), np.nan)
     cells[rows, columns] = values
     figure, axes = new_figure(height_in=5.0)
-    mesh = axes.pcolormesh(
-        _edges(longitudes), _edges(latitudes), cells, cmap="viridis", rasterized=True, **colours
-    )
-    axes.plot(*CONUS.T, color=INK, lw=0.8, scalex=False, scaley=False)
+    across, up = _edges(longitudes), _edges(latitudes)
+    mesh = axes.pcolormesh(across, up, cells, cmap="viridis", rasterized=True, **colours)
+    axes.plot(*CONUS.T, color=INK, lw=0.8)
+    axes.set(xlim=(across[0] - 2.0, across[-1] + 2.0), ylim=(up[0] - 2.0, up[-1] + 2.0))
     aspect = 1.0 / max(np.cos(np.radians(latitudes.mean())), 0.3)
     axes.set(xlabel="longitude (degrees)", ylabel="latitude (degrees)", aspect=aspect)
     return figure, figure.colorbar(mesh, shrink=0.85)
