@@ -1,0 +1,250 @@
+"""The whole receiver, as docs/receiver.md describes it."""
+
+import contextlib
+import math
+from typing import Any
+
+import numpy as np
+
+from . import motion, orbits
+from .computations import plain
+from .fields import Record
+from .geodesy import Array, look_angles, to_ecef
+from .guidance import Approach
+from .outputs import blank_outputs, report_outputs, report_satellites
+from .services import Epoch
+from .settings import Settings
+from .solution import Solution, Solver, ground_speed_mps
+from .station import TYPE_1, Station, is_invalid
+from .tracking import Track
+
+EPHEMERIS_LIFE_S = 7380
+PLACE_FLAGS = {"past_gpip", "past_garp"}
+
+
+class Receiver:
+    """Takes the `epoch` requests of the protocol, and gives their answers."""
+
+    def __init__(self, **config: Any) -> None:
+        self.settings = Settings(**config)
+        self.station = Station(self.settings)
+        self.ephemerides: dict[str, list[Record]] = {}
+        self.tracks: dict[str, Track] = {}
+        self.time_s = -math.inf
+        self.velocity = np.zeros(3)
+        self.frozen_approach: Approach | None = None
+        self.bias_checks: dict[str, tuple[set[str], bool]] = {}
+        self.gast_d_is_barred = False
+
+    def epoch(
+        self,
+        time_s: float | None,
+        ephemerides: list[Record],
+        vdb: list[Record],
+        measurements: list[Record],
+    ) -> Record:
+        for ephemeris in ephemerides:
+            crc = orbits.ephemeris_crc(
+                orbits.subframe_bytes(ephemeris), self.settings.ephemeris_crc_order
+            )
+            held = self.ephemerides.setdefault(ephemeris["satellite"], [])
+            held.insert(0, ephemeris | {"crc": crc})
+        for row in vdb:
+            self.station.receive(bytes.fromhex(row["hex"]), row["time_s"])
+        if time_s is None or not time_s > self.time_s:
+            return {"outputs": plain(blank_outputs(time_s, {"bad_time"})), "satellites": {}}
+        return dict(plain(self.step(time_s, {row["satellite"]: row for row in measurements})))
+
+    def step(self, time_s: float, rows: dict[str, Record]) -> Record:
+        dt_s, self.time_s = time_s - self.time_s, time_s
+        for name in sorted({*rows, *self.tracks}):
+            self.tracks.setdefault(name, Track(self.settings)).measure(rows.get(name, {}), dt_s)
+        epoch, angles, velocity = self.survey(dt_s)
+        for track in self.tracks.values():
+            track.smooth(time_s, dt_s)
+
+        active, preferred, fallback, extras = self.choose(epoch)
+        outputs = report_outputs(epoch, active, self.velocity) | extras
+        outputs["velocity_valid"] = velocity is not None
+        outputs["fallback"] = blank_outputs(time_s, fallback)["flags"]
+        return {
+            "outputs": outputs,
+            "satellites": report_satellites(epoch, active, preferred, angles),
+        }
+
+    def survey(self, dt_s: float) -> tuple[Epoch, dict[str, Array], Array | None]:
+        """Where the satellites are, roughly where the aircraft is, and how it moves."""
+        codes_m = {name: t.first.code_m for name, t in self.tracks.items() if t.first}
+        ephemerides = {name: e for name in codes_m if (e := self.current_ephemeris(name))}
+        states = {
+            name: orbits.state_when_sent(ephemeris, self.time_s, codes_m[name])
+            for name, ephemeris in ephemerides.items()
+        }
+        type_2, angles, velocity = self.station.type_2, {}, None
+        position = np.zeros(3)
+        if type_2 and states:
+            position = to_ecef(type_2["latitude_deg"], type_2["longitude_deg"], type_2["height_m"])
+            satellites = np.array([place for place, _ in states.values()])
+            ranges_m = np.array([codes_m[name] + clock_m for name, (_, clock_m) in states.items()])
+            with contextlib.suppress(np.linalg.LinAlgError):
+                position = motion.rough_position(satellites, ranges_m, position)
+                velocity = motion.measure_velocity(
+                    self.tracks, ephemerides, position, self.time_s, dt_s
+                )
+            seen = look_angles(position, orbits.sight_lines(satellites, position)[1])
+            angles = dict(zip(states, np.array(seen).T, strict=True))
+        if velocity is not None:
+            self.velocity = velocity
+
+        elevations_deg = {name: elevation for name, (_, elevation) in angles.items()}
+        admission = {
+            name: self.admit(name, ephemerides.get(name), elevations_deg.get(name, 90.0))
+            for name in self.tracks
+        }
+        approach = self.frozen_approach or self.station.approach
+        speed_mps = ground_speed_mps(position, self.velocity)
+        solver = Solver(self.settings, self.station, approach, position, speed_mps)
+        epoch = Epoch(self.time_s, solver, self.tracks, states, elevations_deg, admission)
+        return epoch, angles, velocity
+
+    def type_1_entry(self, name: str) -> Record:
+        held = self.station.sets.get(TYPE_1)
+        return held.entries.get(name, {}) if held else {}
+
+    def current_ephemeris(self, name: str) -> Record | None:
+        """The newest with the broadcast IOD; of any IOD for a satellite without a correction."""
+        iod = self.type_1_entry(name).get("iod")
+        for ephemeris in self.ephemerides.get(name, []):
+            matches = iod is None or ephemeris["iode"] == ephemeris["iodc"] % 256 == iod
+            if matches and abs(self.time_s - ephemeris["toe_s"]) <= EPHEMERIS_LIFE_S:
+                return ephemeris
+        return None
+
+    def admit(self, name: str, ephemeris: Record | None, elevation_deg: float) -> str:
+        """The first reason to leave a satellite out of every service."""
+        entry = self.type_1_entry(name)
+        if self.tracks[name].first is None:
+            return "not_tracked"
+        if not entry:
+            return "no_correction"
+        if is_invalid(entry):
+            return "ground_invalid"
+        if ephemeris is None:
+            return "no_ephemeris"
+        if ephemeris["health"]:
+            return "unhealthy"
+        if self.station.crcs.get((name, entry["iod"]), ephemeris["crc"]) != ephemeris["crc"]:
+            return "ephemeris_crc"
+        heard_s = self.station.p_values[TYPE_1].heard_s[name]
+        if self.time_s - heard_s > self.settings.p_value_age_s:
+            return "p_value_stale"
+        return "below_mask" if elevation_deg < self.settings.mask_deg else "used"
+
+    def crcs_are_swapped(self) -> bool:
+        pairs = [
+            (bytes.fromhex(heard), bytes.fromhex(ephemeris["crc"]))
+            for (name, iod), heard in self.station.crcs.items()
+            if (ephemeris := self.current_ephemeris(name)) and ephemeris["iode"] == iod
+        ]
+        return any(a == b[::-1] for a, b in pairs) and not any(a == b for a, b in pairs)
+
+    def choose(self, epoch: Epoch) -> tuple[Solution, Solution, set[str], Record]:
+        """The active and the preferred solution, the fallback flags, and further outputs."""
+        if not self.station.type_2:
+            flag = "no_station_data" if self.station.gbas_id else "not_tuned"
+            reasons = epoch.admission | dict.fromkeys(epoch.admitted, "no_solution")
+            nothing = Solution("none", reasons, {flag})
+            return nothing, nothing, set(), {}
+        gast_c = epoch.gast_c()
+        if epoch.solver.approach and gast_c.position is not None:
+            epoch.guidance = epoch.solver.approach.guide(gast_c.position)
+            self.follow_region(epoch.guidance["in_approach_region"])
+        self.judge(epoch, gast_c)
+        if self.settings.service == "gast-c":
+            return gast_c, gast_c, set(), {}
+        if self.settings.service == "gast-d":
+            return self.choose_gast_d(epoch, gast_c)
+        return self.choose_dual(epoch, gast_c)
+
+    def choose_gast_d(
+        self, epoch: Epoch, gast_c: Solution
+    ) -> tuple[Solution, Solution, set[str], Record]:
+        gast_d = self.judge(epoch, epoch.gast_d())
+        fallback = gast_d.flags - PLACE_FLAGS
+        if epoch.guidance:
+            self.gast_d_is_barred = epoch.is_low and (self.gast_d_is_barred or bool(fallback))
+        if self.gast_d_is_barred and not fallback:
+            fallback = {"no_return_below_200_ft"}
+        prefixes = ("d_", "rrfm_", "s_vert")
+        statistics = {k: v for k, v in gast_d.outputs.items() if k.startswith(prefixes)}
+        return gast_c if fallback else gast_d, gast_d, fallback, statistics
+
+    def choose_dual(
+        self, epoch: Epoch, gast_c: Solution
+    ) -> tuple[Solution, Solution, set[str], Record]:
+        """Konno, section 7.2."""
+        service, strategy, alarms = self.settings.service, self.settings.strategy, epoch.alarms()
+        names = ["dfree", "ifree"] if service == "hybrid" else [service]
+        solutions = [self.judge(epoch, epoch.dual(name)) for name in names]
+        levels = {f"vpl_{s.service}_m": s.outputs.get("vpl_m", math.nan) for s in solutions}
+        choice = preferred = solutions[0]
+        if service == "hybrid" and strategy == "II":
+            choice = min(solutions, key=lambda s: (bool(s.flags), s.outputs.get("vpl_m", math.inf)))
+        elif service == "hybrid" and alarms:
+            choice = solutions[1] if strategy == "III" else self.judge(epoch, epoch.mixed())
+        if not choice.flags or alarms or (gast_c.flags and choice.position is not None):
+            return choice, preferred, set(), levels
+        is_lost = sum(track.second is not None for track in self.tracks.values()) < 4
+        fallback = choice.flags | ({"second_frequency_lost"} if is_lost else set())
+        return gast_c, preferred, fallback, levels
+
+    def station_objections(self, is_inside: bool) -> set[str]:
+        """What keeps the aircraft from being admitted to the approach region."""
+        station, flags = self.station, set()
+        if not 1 <= station.type_2["gcid"] <= 4:
+            flags.add("station_unhealthy")
+        age_s = self.time_s - min(station.type_2_s, station.type_4_s)
+        if is_inside and age_s > self.settings.station_data_age_s:
+            flags.add("station_data_stale")
+        return flags
+
+    def follow_region(self, is_inside: bool) -> None:
+        if not is_inside:
+            self.frozen_approach, self.bias_checks = None, {}
+        elif self.frozen_approach is None and not self.station_objections(is_inside):
+            self.frozen_approach = self.station.approach
+
+    def judge(self, epoch: Epoch, solution: Solution) -> Solution:
+        """Add the guidance, and the flags that do not depend on the service."""
+        approach, outputs = epoch.solver.approach, solution.outputs
+        is_inside = epoch.guidance.get("in_approach_region", False)
+        if self.frozen_approach is None:
+            solution.flags |= self.station_objections(is_inside)
+        raised = {"ephemeris_crc_order": self.crcs_are_swapped()}
+        if approach is None:
+            raised["no_positioning_service"] = self.station.block(1).get("rsds", 255) == 255
+        else:
+            raised["approach_forbidden"] = approach.fas["faslal_m"] is None
+            raised["vertical_forbidden"] = approach.fas["fasval_m"] is None
+            raised["authentication_failed"] = self.station.failed_authentication
+        if approach and solution.position is not None:
+            outputs |= approach.guide(solution.position)
+            outputs["val_m"] = min(outputs["val_m"], self.settings.max_val_m)
+            outputs["lal_m"] = min(outputs["lal_m"], self.settings.max_lal_m)
+            raised |= {flag: outputs[flag] for flag in PLACE_FLAGS}
+            raised["vpl_over_limit"] = outputs["vpl_m"] > outputs["val_m"]
+            raised["lpl_over_limit"] = outputs["lpl_m"] > outputs["lal_m"]
+            raised["bias_approach_monitor"] = is_inside and self.fails_bias_check(
+                solution, approach
+            )
+        solution.flags |= {flag for flag, is_raised in raised.items() if is_raised}
+        return solution
+
+    def fails_bias_check(self, solution: Solution, approach: Approach) -> bool:
+        """The verdict stands from entering the region until the satellites change."""
+        satellites, has_failed = self.bias_checks.get(solution.service, (set(), False))
+        if satellites != solution.used:
+            fasval_m = approach.fas["fasval_m"]
+            has_failed = fasval_m is not None and solution.outputs["bam_m"] > fasval_m
+        self.bias_checks[solution.service] = solution.used, has_failed
+        return has_failed
