@@ -1,0 +1,104 @@
+"""`gbas-air replay`: the receiver on recorded data."""
+
+import itertools
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from gbas_air.cli.printing import AsJson
+from gbas_air.cli.run_summary import print_run
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, show_default=False)
+
+
+def replay(
+    rover: Annotated[
+        list[str], typer.Argument(metavar="ROVER...", help="The rover's RINEX observation files.")
+    ],
+    nav: Annotated[list[str], _option("NAV...", "RINEX navigation files.")],
+    base: Annotated[
+        list[str] | None, _option("OBS...", "Observation files of 1 to 4 reference receivers.")
+    ] = None,
+    base_ecef: Annotated[
+        tuple[float, float, float] | None,
+        _option("X Y Z", "The base antenna in metres, once for each. Default: its header's."),
+    ] = None,
+    vdb: Annotated[Path | None, _option("LOG", "A VDB log, in place of --base.")] = None,
+    service: Annotated[
+        str | None, _option("S", "gast-c (the default), gast-d, dfree, ifree or hybrid.")
+    ] = None,
+    channel: Annotated[
+        int | None, _option("N", "Selects an approach. Default: the positioning service.")
+    ] = None,
+    second_band: Annotated[
+        str | None, _option("BAND", "L5 or L2. Default: the one with more satellites.")
+    ] = None,
+    sigma_scale: Annotated[
+        float | None, _option("K", "Multiplies the rover's noise and multipath sigmas.")
+    ] = None,
+    base_sigma_scale: Annotated[float | None, _option("K", "The same for the base.")] = None,
+    settings: Annotated[
+        Path | None, _option("FILE", "TOML with the tables receiver, station and approach.")
+    ] = None,
+    latency_s: Annotated[
+        float | None, _option("SECONDS", "How long an epoch waits for bursts. Default: 0.499.")
+    ] = None,
+    truth: Annotated[
+        Path | None, _option("FILE", "The rover's true track or place: adds errors.")
+    ] = None,
+    faults: Annotated[Path | None, _option("FILE", "TOML with faults to inject.")] = None,
+    out: Annotated[Path | None, _option("DIR", "Write the result files and report here.")] = None,
+    report: Annotated[bool, typer.Option(help="With --out, draw report.html.")] = True,
+    as_json: AsJson = False,
+) -> None:
+    """Run the receiver on recordings, with base recordings or a VDB log for its corrections."""
+    from gbas_air.runs import replay as library
+
+    base = base or []
+    for flag, paths in (("--nav", nav), ("--base", base)):
+        _claim(flag, paths, rover)
+    positions_m = [list(map(float, words[:3])) for words in _words_after("--base-ecef")]
+    run = library.replay(
+        rover,
+        nav,
+        base=base,
+        base_ecef_m=positions_m if len(positions_m) > 1 else base_ecef,
+        vdb=vdb,
+        service=service,
+        channel=channel,
+        second_band=second_band,
+        sigma_scale=sigma_scale,
+        base_sigma_scale=base_sigma_scale,
+        settings=settings,
+        latency_s=library.LATENCY_S if latency_s is None else latency_s,
+        truth=truth,
+        faults=faults or (),
+        out=out,
+    )
+    if out is not None and report:
+        from gbas_air.report import write_report
+
+        write_report(run, out / "report.html")
+    print_run(run, as_json)
+
+
+def _words_after(flag: str) -> list[list[str]]:
+    """The words from each use of a flag to the next flag. Typer keeps only a fixed number."""
+    return [
+        list(itertools.takewhile(lambda word: not word.startswith("--"), sys.argv[at + 1 :]))
+        for at, each in enumerate(sys.argv)
+        if each == flag
+    ]
+
+
+def _claim(flag: str, paths: list[str], rover: list[str]) -> None:
+    """Give `--base a b` its second file, which the parser took for one of the rover's."""
+    for first, *more in filter(None, _words_after(flag)):
+        if more and rover[0] not in more:
+            after = paths.index(first) + 1
+            paths[after:after] = more
+            rover[:] = [path for path in rover if path not in more]

@@ -1,0 +1,115 @@
+"""The receiver's and the station's settings for a replay: the user's, over what the files need."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+import attrs
+
+from gbas_air.errors import GbasError
+from gbas_air.files import PathLike
+from gbas_air.gnss.signals import MAX_PRN
+from gbas_air.ground.config import StationConfig
+from gbas_air.receiver.config import ReceiverConfig
+from gbas_air.settings import choose, read_toml, structure
+from gbas_air.vdb.channels import channel_number
+from gbas_air.vdb.fas import FinalApproach
+
+_Config = TypeVar("_Config", ReceiverConfig, StationConfig)
+
+VERSION = 1
+DUAL_SERVICES = ("dfree", "ifree", "hybrid")
+_TABLES = {"receiver": ReceiverConfig, "station": StationConfig, "approach": FinalApproach}
+# No message says these, so the two ends must be told alike.
+_AGREED = (
+    "second_band",
+    "dual_smoothing_s",
+    "dfree_on_second_band",
+    "kappa",
+    "ephemeris_crc_order",
+)
+_FREQUENCY_MHZ = 108.1
+_BRIDGED_INTERVALS = 2.5  # the filters go on over one missing epoch
+_LONGEST_TIMEOUT_S = 599.0  # half the Z-count's period
+
+
+class ReplaySettings:
+    """The tables of a settings file, with the arguments that override them."""
+
+    def __init__(
+        self,
+        settings: PathLike | Mapping[str, Any] | None,
+        receiver: Mapping[str, Any],
+        station: Mapping[str, Any],
+    ) -> None:
+        tables = _read_tables(settings)
+        self._receiver = tables.get("receiver", {}) | _given(receiver)
+        self._station = tables.get("station", {}) | _given(station)
+        for name in _AGREED:
+            if name in self._station:
+                self._receiver.setdefault(name, self._station[name])
+        self.approaches = [FinalApproach(**tables["approach"])] if "approach" in tables else []
+        for approach in self.approaches:
+            self._receiver.setdefault("channel", channel_number(_FREQUENCY_MHZ, approach.rpds))
+        self._asked = ReceiverConfig(**self._receiver)
+        StationConfig(**self._station)
+
+    @property
+    def second_band(self) -> str | None:
+        """The band to read: "none" for a single-frequency service, None to choose the best."""
+        if self._asked.service not in DUAL_SERVICES:
+            return "none"
+        return self._asked.second_band if "second_band" in self._receiver else None
+
+    def receiver(
+        self, band: str | None, interval_s: float, frames_apart_s: float
+    ) -> ReceiverConfig:
+        """Limits made for frames at 2 Hz grow with the intervals at which the files were recorded."""
+        needed = {
+            "max_gap_s": _BRIDGED_INTERVALS * interval_s,
+            "positioning_timeout_s": min(frames_apart_s + 0.5, _LONGEST_TIMEOUT_S),
+            "p_value_age_s": MAX_PRN * frames_apart_s,  # each frame carries one satellite's P
+        }
+        config = _widened(self._asked, needed, self._receiver)
+        return attrs.evolve(config, second_band=band or config.second_band)
+
+    def station(self, band: str | None, interval_s: float, surveyed: bool) -> StationConfig:
+        """The gradient monitor needs antennas known to a centimetre, which no header promises."""
+        matching = {name: getattr(self._asked, name) for name in _AGREED}
+        matching["services"] = [self._asked.service]
+        if not surveyed:
+            matching["gradient_threshold_m_per_m"] = float("inf")
+        config = StationConfig(**matching | self._station | _given({"second_band": band}))
+        return _widened(config, {"max_gap_s": _BRIDGED_INTERVALS * interval_s}, self._station)
+
+
+def _widened(config: _Config, needed: Mapping[str, float], fixed: Mapping[str, Any]) -> _Config:
+    wider = {name: max(value, getattr(config, name)) for name, value in needed.items()}
+    changes: dict[str, Any] = {name: value for name, value in wider.items() if name not in fixed}
+    return attrs.evolve(config, **changes)
+
+
+def _given(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in arguments.items() if value is not None}
+
+
+def _read_tables(settings: PathLike | Mapping[str, Any] | None) -> dict[str, dict[str, Any]]:
+    """Only the keys that are given, checked and under their proper names."""
+    if settings is None or isinstance(settings, Mapping):
+        source, top = "settings", settings or {}
+    else:
+        source, top = str(settings), read_toml(settings)
+    tables = {}
+    for key, table in top.items():
+        try:
+            name = choose("table", key, ("version", *_TABLES))
+        except GbasError as error:
+            raise GbasError(f"{source}: {error}") from None
+        if name == "version":
+            if table != VERSION:
+                raise GbasError(f"{source}: it has version {table!r}; this release reads {VERSION}")
+            continue
+        config: Any = structure(table, _TABLES[name], f"{source}: {name}")
+        fields = attrs.asdict(config, recurse=False)
+        given = [choose("key", each, fields) for each in table] if table is not config else fields
+        tables[name] = {each: fields[each] for each in given}
+    return tables
