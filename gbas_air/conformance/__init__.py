@@ -1,1 +1,18 @@
-"""Runs vectors on this receiver or on another."""
+"""Runs conformance vectors on our receiver, or on any other that speaks the protocol."""
+
+from gbas_air.conformance.checks import Mismatch
+from gbas_air.conformance.external import ExternalReceiver
+from gbas_air.conformance.runner import Result, assert_conforms, run_vector
+from gbas_air.conformance.snapshot import write_snapshot
+from gbas_air.conformance.vectors import Vector, load_vectors
+
+__all__ = [
+    "ExternalReceiver",
+    "Mismatch",
+    "Result",
+    "Vector",
+    "assert_conforms",
+    "load_vectors",
+    "run_vector",
+    "write_snapshot",
+]

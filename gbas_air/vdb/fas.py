@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from typing import Any, Self
 
 import attrs
@@ -58,7 +59,7 @@ class FinalApproach:
     """Approach performance designator: 1 offers GAST C, and 2 GAST D too."""
 
     def __attrs_post_init__(self) -> None:
-        self._block()  # refuses whatever Type 4 cannot carry
+        _block(self.data_set())  # refuses whatever Type 4 cannot carry
         length_deg = math.hypot(self.delta_fpap_latitude_deg, self.delta_fpap_longitude_deg)
         if length_deg < _SHORTEST_RUNWAY_DEG:
             raise GbasError("the alignment point (delta_fpap) is too near the threshold")
@@ -131,12 +132,19 @@ class FinalApproach:
 
     def record(self) -> Record:
         """The FAS record that a receiver gets, with each value rounded as it is broadcast."""
-        record = np.zeros(1, FAS).view(np.recarray)[0]
-        read_fas(as_octets(self._block()), int(self.rpds), record)
-        return record
+        return broadcast_record(self.data_set())
 
-    def _block(self) -> bytes:
-        try:
-            return encode_block({"gbas_id": "NONE", "type": 4, "data_sets": [self.data_set()]})
-        except GbasError as error:
-            raise GbasError(str(error).removeprefix("data_sets[0]: ")) from None
+
+def broadcast_record(data_set: Mapping[str, Any]) -> Record:
+    """The FAS record that a receiver reads from a Type 4 message with this data set."""
+    block, record = as_octets(_block(data_set)), np.zeros(1, FAS).view(np.recarray)[0]
+    if read_fas(block, int(data_set.get("rpds", -1)), record) != 1:
+        raise GbasError("the data set is not a final approach segment")
+    return record
+
+
+def _block(data_set: Mapping[str, Any]) -> bytes:
+    try:
+        return encode_block({"gbas_id": "NONE", "type": 4, "data_sets": [data_set]})
+    except GbasError as error:
+        raise GbasError(str(error).removeprefix("data_sets[0]: ")) from None

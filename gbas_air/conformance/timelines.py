@@ -1,0 +1,173 @@
+"""A timeline's three files, read into what a receiver is given at each epoch."""
+
+import csv
+import functools
+import itertools
+import math
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+import attrs
+import numpy as np
+
+from gbas_air.conformance.vectors import Vector
+from gbas_air.errors import GbasError
+from gbas_air.files import decode_text
+from gbas_air.formats.packing import read_unpacked
+from gbas_air.formats.rinex_nav import read_ephemerides
+from gbas_air.formats.rinex_obs import read_observations
+from gbas_air.formats.vdb_log import hex_octets
+from gbas_air.gnss.ephemeris import Ephemeris
+from gbas_air.gnss.measurements import OBSERVATION, Measurements
+from gbas_air.gnss.signals import prn_of
+from gbas_air.settings import choose
+
+_T = TypeVar("_T")
+Row: TypeAlias = dict[str, str]
+
+MAX_CSV_BYTES = 64 * 2**20
+RANGES = ("code_m", "carrier_m", "code2_m", "carrier2_m")
+LOCKS = ("lost_lock", "lost_lock2")
+_EPHEMERIS_TYPES: dict[str, Any] = {field.name: field.type for field in attrs.fields(Ephemeris)}
+_LOCK_WORDS = {"": False, "0": False, "false": False, "1": True, "true": True}
+_prn_of = functools.lru_cache(maxsize=128)(prn_of)
+
+
+class Epoch(NamedTuple):
+    """In the order in which a receiver takes them."""
+
+    ephemerides: Sequence[Ephemeris]
+    vdb: Sequence[tuple[float, bytes]]
+    measurements: Measurements
+
+
+def epochs_of(vector: Vector) -> Iterator[Epoch]:
+    """Read a timeline's files, and deal their rows out to its epochs."""
+    content, folder = vector.content, vector.path.parent
+    band = str(content["config"].get("second_band", "L5")).upper()
+    if str(content["config"].get("service", "gast")).lower().startswith("gast"):
+        band = "none"
+    return deal(
+        _read(_ephemerides, folder / content["ephemerides"]),
+        _read(_bursts, folder / content["vdb"]),
+        _read(_measurements, folder / content["measurements"], band),
+        content.get("latency_s", 0.0),
+    )
+
+
+def deal(
+    ephemerides: Iterable[tuple[float, Ephemeris]],
+    bursts: Iterable[tuple[float, bytes]],
+    measurements: Iterable[Measurements],
+    latency_s: float,
+) -> Iterator[Epoch]:
+    """Each epoch with the rows that have fallen due, in the order of their files."""
+    orbits, heard = _by_time(ephemerides), _by_time(bursts)
+    for epoch in measurements:
+        due = [ephemeris for _, ephemeris in _take(orbits, epoch.time_s)]
+        yield Epoch(due, _take(heard, epoch.time_s + latency_s), epoch)
+
+
+def _by_time(rows: Iterable[tuple[float, _T]]) -> deque[tuple[int, tuple[float, _T]]]:
+    return deque(sorted(enumerate(rows), key=lambda each: each[1][0]))
+
+
+def _take(waiting: deque[tuple[int, tuple[float, _T]]], until_s: float) -> list[tuple[float, _T]]:
+    due = []
+    while waiting and waiting[0][1][0] <= until_s:
+        due.append(waiting.popleft())
+    return [row for _, row in sorted(due)]
+
+
+def _read(reader: Callable[..., _T], path: Path, *options: str) -> _T:
+    """Vectors share files, so each is read once, until it changes."""
+    if not path.is_file():
+        raise GbasError(f"{path}: there is no such file")
+    status = path.stat()
+    found: _T = _cached(reader, path, (status.st_mtime_ns, status.st_size), *options)
+    return found
+
+
+@functools.lru_cache(maxsize=512)
+def _cached(reader: Callable[..., Any], path: Path, _stamp: object, *options: str) -> Any:
+    return reader(path, *options)
+
+
+def _is_csv(path: Path) -> bool:
+    return path.name.lower().endswith((".csv", ".csv.gz"))
+
+
+def _ephemerides(path: Path) -> list[tuple[float, Ephemeris]]:
+    if not _is_csv(path):
+        return [(-math.inf, each) for each in read_ephemerides(path)]
+
+    def parse(row: Row) -> tuple[float, Ephemeris]:
+        values = {name: kind(row[name]) for name, kind in _EPHEMERIS_TYPES.items()}
+        return _time_s(row["received_s"]) if row.get("received_s") else -math.inf, Ephemeris(
+            **values
+        )
+
+    return _parsed(path, parse, list(_EPHEMERIS_TYPES), ["received_s"])
+
+
+def _bursts(path: Path) -> list[tuple[float, bytes]]:
+    return _parsed(
+        path, lambda row: (_time_s(row["time_s"]), hex_octets(row["hex"])), ["time_s", "hex"]
+    )
+
+
+def _measurements(path: Path, band: str) -> list[Measurements]:
+    if not _is_csv(path):
+        return list(read_observations(path, band).observations)
+    required = ["time_s", "satellite", *RANGES[:2]]
+    rows = _parsed(path, _observation, required, [*RANGES[2:], *LOCKS])
+    epochs = []
+    for time_s, group in itertools.groupby(rows, lambda row: row[0]):
+        seen = np.array([record for _, record in group if record], OBSERVATION)
+        if len(set(seen["prn"].tolist())) < len(seen):
+            raise GbasError(f"{path}: a satellite is listed twice at {time_s}")
+        epochs.append(Measurements.from_rows(time_s, seen))
+    return epochs
+
+
+def _observation(row: Row) -> tuple[float, tuple[Any, ...]]:
+    """A time, and the values of an OBSERVATION record if the row names a satellite."""
+    if not row["satellite"]:
+        return _time_s(row["time_s"]), ()
+    ranges_m = [float(row.get(name) or "nan") for name in RANGES]
+    locks = [_LOCK_WORDS.get(row.get(name, "").lower()) for name in LOCKS]
+    if None in locks:
+        raise GbasError("lost_lock must be 1 or 0")
+    return _time_s(row["time_s"]), (*ranges_m, _prn_of(row["satellite"]), *locks)
+
+
+def _time_s(text: str) -> float:
+    if not math.isfinite(time_s := float(text)):
+        raise GbasError(f"{text!r} is not a time")
+    return time_s
+
+
+def _parsed(
+    path: Path, parse: Callable[[Row], _T], required: list[str], optional: Sequence[str] = ()
+) -> list[_T]:
+    """Each row of a CSV file. With semicolons between its cells, it may have decimal commas."""
+    text = decode_text(read_unpacked(path, MAX_CSV_BYTES), path)
+    separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
+    lines = (text if separator == "," else text.replace(",", ".")).split("\n")
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    rows = filter(any, reader)
+    try:
+        names = [choose("column", name, [*required, *optional]) for name in next(rows, [])]
+        if wrong := [name for name in (*required, *names) if names.count(name) != 1]:
+            raise GbasError(f"the header must name {wrong[0]} once")
+        return [parse(_named(names, cells)) for cells in rows]
+    except (ValueError, csv.Error) as error:
+        raise GbasError(f"{path}, line {reader.line_num}: {error!s:.200}") from None
+
+
+def _named(names: list[str], cells: list[str]) -> Row:
+    if len(cells) != len(names):
+        raise GbasError(f"it has {len(cells)} cells, and the header {len(names)}")
+    return dict(zip(names, cells, strict=False))
