@@ -74,19 +74,23 @@ def _put_number(out: Octets, at: int, value: float, places: int) -> int:
     if not scaled < _LARGEST:
         return at
     whole = int(scaled)
-    if value < 0.0 and whole:
-        out[at] = _MINUS
-        at += 1
+    out[np.uint64(at)] = _MINUS  # a digit overwrites it unless it is wanted
+    at += (value < 0.0) & (whole > 0)
     digits = places + 1
-    while digits < len(_TENS) and whole >= _TENS[digits]:
+    while digits < len(_TENS) and whole >= _TENS[np.uint64(digits)]:
         digits += 1
+    point = at + digits - places
+    out[np.uint64(point)] = _POINT
+    _put_digits(out, at, point, _put_digits(out, point + 1, point + 1 + places, whole))
+    return point + 1 + places if places else point
+
+
+@kernel
+def _put_digits(out: Octets, start: int, end: int, value: int) -> int:
+    """Write the last digits of `value`, and return what is left of it."""
     # Unsigned, so that division is a multiplication and no index is tested for its sign.
-    rest, ten = np.uint64(whole), np.uint64(10)
-    end = at + digits + (places > 0)
-    for place in range(end - at):
-        if place == places and places:
-            out[np.uint64(end - 1 - place)] = _POINT
-        else:
-            out[np.uint64(end - 1 - place)] = np.uint64(_ZERO) + rest % ten
-            rest //= ten
-    return end
+    rest, ten = np.uint64(value), np.uint64(10)
+    for index in range(end - 1, start - 1, -1):
+        out[np.uint64(index)] = np.uint64(_ZERO) + rest % ten
+        rest //= ten
+    return int(np.int64(rest))

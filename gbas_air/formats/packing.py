@@ -66,15 +66,16 @@ def _unpacked(path: PathLike) -> Blocks:
 
 
 def _decompressed(stream: IO[bytes], path: PathLike) -> Blocks:
-    pieces = bytearray()
+    pieces, size = list[bytes](), 0
     try:
         with _reader(stream, path) as reader:
             # Unlike read, read1 delivers all that comes before a cut.
             while piece := reader.read1(BLOCK_BYTES):
-                pieces += piece
-                if len(pieces) >= BLOCK_BYTES:
-                    yield bytes(pieces)
-                    pieces.clear()
+                pieces.append(piece)
+                size += len(piece)
+                if size >= BLOCK_BYTES:
+                    yield b"".join(pieces)
+                    pieces, size = [], 0
     except EOFError:
         warnings.warn(f"{path}: the compressed data is cut off", GbasWarning, stacklevel=2)
     except GbasError:
@@ -82,7 +83,7 @@ def _decompressed(stream: IO[bytes], path: PathLike) -> Blocks:
     except _DAMAGE as error:
         raise GbasError(f"{path}: cannot unpack it: {error}") from None
     if pieces:
-        yield bytes(pieces)
+        yield b"".join(pieces)
 
 
 @contextlib.contextmanager

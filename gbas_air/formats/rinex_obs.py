@@ -230,7 +230,9 @@ class _Reading:
         seen = np.zeros(MAX_PRN + 1, bool)
         seen[batch.owners[:, 1]] = True
         prns = np.flatnonzero(seen)
-        rows = blank_rows((len(batch.times_s), len(prns)), prns)
+        blank = blank_rows((1, len(prns)), prns)
+        # As bytes, since numpy copies records a field at a time.
+        rows = blank.view(np.uint8).repeat(len(batch.times_s), axis=0).view(blank.dtype)
         spread(batch.owners, batch.values, batch.lost, units_m, np.cumsum(seen) - 1, rows)
         names = list(map(satellite_name, prns.tolist()))
         return Observations.from_rows(batch.times_s, names, rows, self.second_band)

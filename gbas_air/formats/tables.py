@@ -19,6 +19,7 @@ _ROWS_AT_ONCE = 20_000
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _BLANKS = ("", "nan", "na", "n/a", "#n/a", "null", "-")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,. '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
+_ERROR = re.compile(r"#[A-Z/0#]+[!?]?")  # a spreadsheet's #DIV/0!, #N/A or ####
 _PLAIN = str.maketrans({"\N{MINUS SIGN}": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'"})
 
 
@@ -100,7 +101,7 @@ def _rows(
     """Line numbers and cells, without blank rows, comments and repeats of the header."""
     width = max(index for index, title in enumerate(header) if title.strip()) + 1
     for line, row in enumerate(_split(lines[start + 1 :], separator), start + 2):
-        if not "".join(row).strip() or row[0].lstrip().startswith("#") or row == header:
+        if not "".join(row).strip() or _is_comment(row) or row == header:
             continue
         if "".join(row[len(header) :]).strip():
             hint = "; decimal commas need semicolons between cells" if separator == "," else ""
@@ -108,10 +109,15 @@ def _rows(
         yield line, row + [""] * (width - len(row))
 
 
+def _is_comment(row: list[str]) -> bool:
+    return row[0].lstrip().startswith("#") and not (_ERROR.fullmatch(row[0]) and any(row[1:]))
+
+
 def _column(name: str, cells: dict[str, list[str]], lines: list[int], required: bool) -> Floats:
     try:
         values = np.array([float(cell) for cell in cells[name]])
-        if np.isfinite(values).all():
+        # Beside decimal commas, the point of 2.176 groups thousands.
+        if np.isfinite(values).all() and not any("," in "".join(each) for each in cells.values()):
             return values
     except ValueError:
         pass

@@ -99,8 +99,8 @@ def _from_table(path: PathLike) -> Truth:
             if known.sum() > 1:
                 raise GbasError("a track needs the columns gps_week and tow_s, or time_s")
             return Truth(positions_m[known])
-        if not ((times_s[known] >= 0.0) & (times_s[known] < 1e10)).all():
-            raise GbasError("a position has no time, or one that is not a GPS time")
+        if len(bad := np.flatnonzero(known & ~((times_s >= 0.0) & (times_s < 1e10)))):
+            raise GbasError(f"row {bad[0] + 1} under the header has no GPS time")
         rows = np.unique(np.column_stack((times_s, positions_m))[known], axis=0)
         return Truth(rows[:, 1:], rows[:, 0].copy())
     except GbasError as error:

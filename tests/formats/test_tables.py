@@ -40,9 +40,12 @@ def test_an_optional_column_may_have_empty_cells(read):
     np.testing.assert_equal(found["sigma_pr_gnd_m"], [0.3, np.nan, np.nan])
 
 
-@pytest.mark.parametrize(("other", "value"), [("0,5", 1.234), ("0.5", 1234)])
-def test_the_rest_of_the_file_says_what_a_comma_means(read, other, value):
-    assert read(f"azimuth_deg;range_m\n{other};1,234\n")["range_m"] == [value]
+@pytest.mark.parametrize(
+    ("row", "value"),
+    [("0,5;1,234", 1.234), ("0.5;1,234", 1234), ("0,5;1.234", 1234), ("5;1.234", 1.234)],
+)
+def test_the_rest_of_the_file_says_which_mark_is_decimal(read, row, value):
+    assert read(f"azimuth_deg;range_m\n{row}\n")["range_m"] == [value]
 
 
 @pytest.mark.parametrize(
@@ -54,6 +57,7 @@ def test_the_rest_of_the_file_says_what_a_comma_means(read, other, value):
         ("azimuth_deg,range_m,sigma_pr_grnd_m\n1,2,3\n", "is 'sigma_pr_grnd_m' meant"),
         ("azimuth_deg,range_m,Range_m\n1,2,3\n", "given twice"),
         ("azimuth_deg,range_m\n1,2\n1,\n", "line 3: range_m: '' is not a number"),
+        ("azimuth_deg,range_m\n1,2\n#DIV/0!,2\n", "line 3: azimuth_deg: '#DIV/0!'"),
         ("azimuth_deg,range_m\n1,inf\n", "line 2: range_m: 'inf' is not finite"),
         ("azimuth_deg,range_m\n1,5,2,5\n", "line 2 has 4 cells"),
         ("azimuth_deg;range_m\n1;1,234\n", "decimal comma or a thousands comma"),
