@@ -1,0 +1,63 @@
+"""`gbas-air fly`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gbas_air.cli.printing import AsJson, print_json
+from gbas_air.cli.run_summary import print_run
+
+
+def fly(
+    scenario: Annotated[
+        str, typer.Argument(help="A TOML file, or a built-in name: see --list.")
+    ] = "nominal",
+    service: Annotated[
+        str | None,
+        typer.Option(help="gast-c, gast-d, dfree, ifree or hybrid. [default: the scenario's]"),
+    ] = None,
+    seed: Annotated[int | None, typer.Option(help="[default: the scenario's]")] = None,
+    out: Annotated[Path, typer.Option(help="The folder for the result files.")] = Path("out"),
+    rinex: Annotated[
+        bool, typer.Option("--rinex", help="Also write the measurements as RINEX 3.")
+    ] = False,
+    snapshot: Annotated[
+        Path | None,
+        typer.Option(help="Also record the run as a conformance vector, NAME.vectors.json."),
+    ] = None,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Skip report.html.")] = False,
+    list_scenarios: Annotated[
+        bool, typer.Option("--list", help="List the built-in scenarios, and fly none.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Simulate an approach and run the receiver on it."""
+    if list_scenarios:
+        _print_scenarios(as_json)
+        return
+    from gbas_air.runs import fly as flying
+
+    run = flying.fly(scenario, service, seed, out)
+    if rinex:
+        flying.write_rinex(run.simulation, out)
+    if snapshot is not None:
+        from gbas_air.conformance.snapshot import write_snapshot
+
+        write_snapshot(snapshot, run.simulation.scenario.receiver, [run.recording], run.title)
+    if not no_report:
+        from gbas_air.report import write_report
+
+        write_report(run, out / "report.html")
+    print_run(run, as_json)
+
+
+def _print_scenarios(as_json: bool) -> None:
+    from gbas_air.sim.scenario_file import built_in_scenarios, load_scenario
+
+    described = {name: load_scenario(name).description for name in built_in_scenarios()}
+    if as_json:
+        print_json(described)
+        return
+    for name, description in described.items():
+        print(f"{name:18}{description}")

@@ -1,0 +1,98 @@
+"""An aircraft's state as a flight simulator gives it, and where that puts its antenna."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gbas_air.errors import GbasError
+from gbas_air.gnss.geodesy import local_axes, to_ecef
+from gbas_air.gnss.vectors import Vector
+from gbas_air.jit import Floats
+
+_LIMITS = {
+    "time_s": (-1e6, 4e9),
+    "latitude_deg": (-90.0, 90.0),
+    "longitude_deg": (-360.0, 360.0),
+    "height_m": (-2e3, 100e3),
+    **dict.fromkeys(("east_mps", "north_mps", "up_mps"), (-2e3, 2e3)),
+    **dict.fromkeys(("roll_deg", "pitch_deg", "heading_deg"), (-720.0, 720.0)),
+}
+# Flown backwards, a climb fades out over this time, or it would have begun underground.
+_CLIMB_MEMORY_S = 30.0
+
+
+class Pose(NamedTuple):
+    """Roll is positive right wing down, pitch nose up, and heading from true north."""
+
+    time_s: float
+    latitude_deg: float
+    longitude_deg: float
+    height_m: float
+    east_mps: float
+    north_mps: float
+    up_mps: float
+    roll_deg: float
+    pitch_deg: float
+    heading_deg: float
+
+    def to_ecef(self, forward: float, right: float, down: float) -> Vector:
+        """A vector in body axes. Plain arithmetic, since it is needed at every frame."""
+        right, down = _turned(right, down, self.roll_deg)
+        down, forward = _turned(down, forward, self.pitch_deg)
+        north, east = _turned(forward, right, self.heading_deg)
+        return self._from_level(east, north, -down)
+
+    def antenna_m(self, lever_arm_m: Vector) -> Floats:
+        place_m = to_ecef(self.latitude_deg, self.longitude_deg, self.height_m)
+        return np.add(place_m, self.to_ecef(*lever_arm_m))
+
+    def velocity_mps(self) -> Vector:
+        return self._from_level(self.east_mps, self.north_mps, self.up_mps)
+
+    def past_m(self, lever_arm_m: Vector, times_s: Floats) -> Floats:
+        """The antenna at earlier times, had the aircraft flown straight to here."""
+        ago_s = self.time_s - times_s
+        climbing_s = -_CLIMB_MEMORY_S * np.expm1(-ago_s / _CLIMB_MEMORY_S)
+        level_m = np.outer(ago_s, self._from_level(self.east_mps, self.north_mps, 0.0))
+        climb_m = np.outer(climbing_s, self._from_level(0.0, 0.0, self.up_mps))
+        return self.antenna_m(lever_arm_m) - level_m - climb_m
+
+    def _from_level(self, east: float, north: float, up: float) -> Vector:
+        e, n, u = local_axes(self.latitude_deg, self.longitude_deg)
+        return (
+            east * e[0] + north * n[0] + up * u[0],
+            east * e[1] + north * n[1] + up * u[1],
+            north * n[2] + up * u[2],
+        )
+
+
+def checked_pose(
+    place: Sequence[float], velocity_enu_mps: Sequence[float], attitude_deg: Sequence[float]
+) -> Pose:
+    """`place` is time, latitude, longitude and height."""
+    try:
+        (east, north, up), (roll, pitch, heading) = velocity_enu_mps, attitude_deg
+        pose = Pose._make(map(float, (*place, east, north, up, roll, pitch, heading)))
+    except (TypeError, ValueError, OverflowError) as error:
+        raise GbasError(f"expected numbers, with three in velocity and attitude: {error}") from None
+    for value, (name, (low, high)) in zip(pose, _LIMITS.items(), strict=True):
+        if not low <= value <= high:
+            raise GbasError(f"{name} must be from {low:g} to {high:g}, not {value!r}")
+    return pose
+
+
+def antenna_between_m(before: Pose, after: Pose, lever_arm_m: Vector, time_s: float) -> Floats:
+    """On the cubic that matches both positions and velocities, so slow frames follow a turn."""
+    span_s = after.time_s - before.time_s
+    done = (time_s - before.time_s) / span_s
+    eased, bulge_s = done**2 * (3.0 - 2.0 * done), span_s * done * (1.0 - done)
+    weights = np.array((1.0 - eased, eased, bulge_s * (1.0 - done), -bulge_s * done))
+    ends_m = before.antenna_m(lever_arm_m), after.antenna_m(lever_arm_m)
+    return weights @ np.array((*ends_m, before.velocity_mps(), after.velocity_mps()))
+
+
+def _turned(first: float, second: float, angle_deg: float) -> tuple[float, float]:
+    sine, cosine = math.sin(math.radians(angle_deg)), math.cos(math.radians(angle_deg))
+    return first * cosine - second * sine, first * sine + second * cosine

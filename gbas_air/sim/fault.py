@@ -1,0 +1,104 @@
+"""What all faults share: a time, and for a fault of the ranges, a satellite and a place."""
+
+import math
+from typing import Any, ClassVar, NamedTuple, TypeAlias
+
+import attrs
+import numpy as np
+
+from gbas_air.errors import GbasError
+from gbas_air.gnss.signals import prn_of, satellite_name
+from gbas_air.jit import Floats, Record, Records
+from gbas_air.settings import one_of
+from gbas_air.sim.sections import ranged
+
+Burst: TypeAlias = tuple[float, bytes]
+
+AIRCRAFT = 0
+# The numbers of the antennas at each place that a fault can strike.
+PLACES = {
+    "aircraft": (AIRCRAFT,),
+    "station": (1, 2, 3, 4),
+    "everywhere": (AIRCRAFT, 1, 2, 3, 4),
+    **{f"reference-{number}": (number,) for number in (1, 2, 3, 4)},
+}
+CHOICES = ("highest", "lowest", "all")
+
+
+def _satellite(name: str) -> str:
+    if (choice := str(name).strip().lower()) in CHOICES:
+        return choice
+    try:
+        return satellite_name(prn_of(name))
+    except GbasError as error:
+        raise GbasError(f"{error}, nor one of {', '.join(CHOICES)}") from None
+
+
+def satellite_field(default: str) -> Any:
+    return attrs.field(default=default, converter=_satellite)
+
+
+def place_field(default: str) -> Any:
+    return attrs.field(default=default, converter=one_of("place", *PLACES))
+
+
+class Signals(NamedTuple):
+    """One antenna while a fault lasts. Arrays have a row an epoch and a column a satellite."""
+
+    rows: Records  # OBSERVATION, to be changed in place
+    looks: Records
+    antenna_m: Floats  # east, north and up, as a single column
+    elapsed_s: Floats  # since the fault's start, as a single column
+    begins: bool  # the first row is the antenna's first epoch under the fault
+    onset: Records  # the looks at the fault's start
+    target: Record  # the same, of the fault's own satellite
+    second_band: str
+
+
+@attrs.frozen(kw_only=True)
+class Fault:
+    """Something that goes wrong for a while."""
+
+    kind: ClassVar[str]
+    start_s: float = ranged(0.0, -1e8, 5e9)
+    """After a scenario's time zero, or after the first epoch of a recording."""
+    duration_s: float = ranged(math.inf, 0.0, math.inf)
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        """It acts from the first of these times until just before the second."""
+        return self.start_s, self.start_s + self.duration_s
+
+    @property
+    def reaches_station(self) -> bool:
+        return False
+
+
+@attrs.frozen(kw_only=True)
+class RangeFault(Fault):
+    """A fault that changes code or carrier."""
+
+    satellite: str = satellite_field("highest")
+    """Such as G05; all; or the highest, or the lowest above 15 degrees, at the fault's start."""
+    at: str = place_field("everywhere")
+    """aircraft, station, everywhere, or reference-1 to reference-4."""
+
+    @property
+    def reaches_station(self) -> bool:
+        return self.at != "aircraft"
+
+    @property
+    def strikes_all(self) -> bool:
+        return self.satellite == "all"
+
+    def apply(self, signals: Signals) -> None:
+        raise NotImplementedError
+
+
+@attrs.frozen(kw_only=True)
+class RadioFault(Fault):
+    """A fault between the station's transmitter and the aircraft."""
+
+    def garble(self, burst: Burst, generator: np.random.Generator) -> list[Burst]:
+        """What is heard in place of one burst."""
+        raise NotImplementedError

@@ -1,0 +1,173 @@
+"""Puts faults into measurements and bursts. Simulated and recorded data take the same path."""
+
+import math
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gbas_air.errors import GbasError, GbasWarning
+from gbas_air.gnss.ephemeris import Ephemeris
+from gbas_air.gnss.geodesy import to_geodetic
+from gbas_air.gnss.measurements import Observations
+from gbas_air.gnss.signals import MAX_PRN, prn_of, satellite_name
+from gbas_air.jit import Floats, Records
+from gbas_air.sim.fault import CHOICES, PLACES, Burst, Fault, RadioFault, RangeFault, Signals
+from gbas_air.sim.faults import MAX_FAULTS, fault_from_table, fault_table
+from gbas_air.sim.frame import Frame
+from gbas_air.sim.sky import Sky
+from gbas_air.sim.world import Stream, generator
+from gbas_air.vdb.broadcast import Broadcast
+
+_LOWEST_SINE = math.sin(math.radians(15.0))
+_EARLY_S = 1e-5  # GPS seconds are rounded, and an epoch at a fault's very start must count
+
+
+class _Aimed(NamedTuple):
+    fault: RangeFault
+    prn: int
+    onset: Records  # looks at its start, by PRN
+
+
+class Injector:
+    """Faults on one clock, whose zero is the GPS time `zero_s`."""
+
+    def __init__(self, faults: Iterable[Fault], sky: Sky, zero_s: float, seed: int) -> None:
+        self.faults: tuple[Fault, ...] = ()
+        self._sky, self._zero_s = sky, zero_s
+        self._aimed: list[_Aimed] = []
+        self._last_s = [-math.inf] * len(PLACES["everywhere"])
+        self._draws = generator(seed, Stream.RADIO)
+        for fault in faults:
+            self.add(fault)
+
+    def add(self, fault: Fault) -> None:
+        if len(self.faults) >= MAX_FAULTS:
+            raise GbasError(f"the limit is {MAX_FAULTS} faults at once")
+        if isinstance(fault, RangeFault):
+            self._aimed.append(self._aim(fault))
+        self.faults += (fault,)
+
+    def keep(self, faults: Sequence[Fault]) -> None:
+        """Remove all others."""
+        self.faults = tuple(fault for fault in self.faults if fault in faults)
+        self._aimed = [each for each in self._aimed if each.fault in faults]
+
+    def satellite_of(self, fault: Fault) -> str | None:
+        """The satellite that a fault strikes, with "highest" and "lowest" worked out."""
+        prns = [each.prn for each in self._aimed if each.fault == fault and each.prn]
+        return satellite_name(prns[0]) if prns else None
+
+    def strike(
+        self, antenna: int, times_s: Floats, rows: Records, looks: Records, enu_m: Floats, band: str
+    ) -> None:
+        """Change one antenna's OBSERVATION records in place. Another call carries on."""
+        for fault, prn, onset in self._aimed:
+            start_s, end_s = (self._zero_s + edge_s - _EARLY_S for edge_s in fault.span_s)
+            if antenna not in PLACES[fault.at] or times_s[-1] < start_s or times_s[0] >= end_s:
+                continue
+            epochs, columns = slice(*times_s.searchsorted((start_s, end_s))), slice(None)
+            prns = rows["prn"][0]
+            if not fault.strikes_all:
+                column = int((prns == prn).argmax())
+                columns = slice(column, column + int(prns[column] == prn))
+            if epochs.start < epochs.stop:
+                signals = Signals(
+                    rows[epochs, columns],
+                    looks[epochs, columns],
+                    enu_m[epochs, None],
+                    times_s[epochs, None] - (self._zero_s + fault.start_s),
+                    self._last_s[antenna] < start_s,
+                    onset.take(prns[columns]),
+                    onset[prn],
+                    band,
+                )
+                fault.apply(signals)
+        self._last_s[antenna] = float(times_s[-1])
+
+    def garble(self, bursts: Iterable[Burst]) -> list[Burst]:
+        """What an aircraft hears of these bursts, in order of time."""
+        radio_faults = [fault for fault in self.faults if isinstance(fault, RadioFault)]
+        if not radio_faults:
+            return list(bursts)
+        heard = []
+        for burst in bursts:
+            versions, time_s = [burst], burst[0] - self._zero_s + _EARLY_S
+            for fault in radio_faults:
+                if fault.span_s[0] <= time_s < fault.span_s[1]:
+                    versions = [new for old in versions for new in fault.garble(old, self._draws)]
+            heard += versions
+        return sorted(heard, key=lambda burst: burst[0])
+
+    def broadcast(self, broadcast: Broadcast) -> Broadcast:
+        """`garble` for a whole broadcast."""
+        if any(isinstance(fault, RadioFault) for fault in self.faults):
+            return Broadcast.of(self.garble(broadcast))
+        return broadcast
+
+    def state(self) -> dict[str, Any]:
+        """The faults and how far they have gone, as JSON data."""
+        return {
+            "faults": [fault_table(fault) for fault in self.faults],
+            "last_s": self._last_s,
+            "draws": self._draws.bit_generator.state,
+        }
+
+    def resume(self, state: dict[str, Any]) -> None:
+        self.keep(())
+        for table in state["faults"]:
+            self.add(fault_from_table(table))
+        self._last_s, self._draws.bit_generator.state = list(state["last_s"]), state["draws"]
+
+    def _aim(self, fault: RangeFault) -> _Aimed:
+        start_s = np.array([self._zero_s + fault.start_s])
+        onset = self._sky.look(start_s, np.arange(MAX_PRN + 1))[0]
+        sines = np.nan_to_num(onset["direction"][:, 2], nan=-math.inf)
+        if fault.satellite == "all":
+            return _Aimed(fault, 0, onset)
+        if fault.satellite not in CHOICES:
+            prn = prn_of(fault.satellite)
+        elif fault.satellite == "highest":
+            prn = int(sines.argmax())
+        else:
+            prn = int(np.where(sines > _LOWEST_SINE, sines, math.inf).argmin())
+        where = f"{fault.kind} at {fault.start_s:g} s"
+        if sines[prn] == -math.inf:
+            raise GbasError(f"{where}: satellite {fault.satellite} has no orbit at that time")
+        if sines[prn] < 0.0:
+            in_view = ", ".join(map(satellite_name, np.flatnonzero(sines > 0.0).tolist()))
+            message = f"{where}: {fault.satellite} is below the horizon; in view are {in_view}"
+            warnings.warn(message, GbasWarning, stacklevel=2)
+        return _Aimed(fault, prn, onset)
+
+
+class RecordingInjector(Injector):
+    """Faults for real recordings. `origin_m`, in ECEF, stands for the threshold: use the base."""
+
+    def __init__(
+        self,
+        faults: Iterable[Fault],
+        ephemerides: Sequence[Ephemeris],
+        origin_m: ArrayLike,
+        zero_s: float,
+        seed: int = 0,
+    ) -> None:
+        x_m, y_m, z_m = np.asarray(origin_m, float).tolist()
+        sky = Sky(list(ephemerides), Frame(*to_geodetic((x_m, y_m, z_m))))
+        super().__init__(faults, sky, zero_s, seed)
+
+    def observations(
+        self, observations: Observations, antenna: int, position_m: ArrayLike
+    ) -> Observations:
+        """A faulty copy. `antenna` is 0 for the rover; `position_m` is ECEF, or that an epoch."""
+        if not (self._aimed and observations.rows.size):
+            return observations
+        faulty = observations.select(slice(None))
+        times_s = np.fmax.accumulate(faulty.time_s)
+        looks = self._sky.look(times_s, faulty.rows["prn"][0].astype(np.int64))
+        enu_m = self._sky.frame.to_local(np.asarray(position_m, float))
+        enu_m = np.broadcast_to(enu_m, (len(times_s), 3))
+        self.strike(antenna, times_s, faulty.rows, looks, enu_m, faulty.second_band or "L5")
+        return faulty

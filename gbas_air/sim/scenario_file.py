@@ -1,0 +1,123 @@
+"""Scenarios as versioned TOML: the built-in ones, and users' files."""
+
+from pathlib import Path
+from typing import Any
+
+import attrs
+import tomli_w
+
+from gbas_air.errors import GbasError
+from gbas_air.files import PathLike
+from gbas_air.settings import choose, read_toml, structure
+from gbas_air.sim.faults import VERSION, check_version, fault_table, faults_from_tables, take_key
+from gbas_air.sim.scenario import AGREED, Scenario
+from gbas_air.vdb.fas import FinalApproach
+
+_BUILT_IN = Path(__file__).with_name("scenarios")
+_PLACE = ("ltp_latitude_deg", "ltp_longitude_deg", "ltp_height_m")
+_ALIGNMENT = ("delta_fpap_latitude_deg", "delta_fpap_longitude_deg")
+
+
+@attrs.frozen(kw_only=True)
+class _Course:
+    """What `[approach]` may hold in place of the alignment point."""
+
+    course_deg: float
+    runway_length_m: float = 3000.0
+
+
+def built_in_scenarios() -> tuple[str, ...]:
+    """The names that `load_scenario` knows."""
+    return tuple(sorted(path.stem for path in _BUILT_IN.glob("*.toml")))
+
+
+def load_scenario(name_or_path: PathLike) -> Scenario:
+    """A TOML file, or a built-in scenario: `load_scenario("iono-front")`."""
+    path = Path(name_or_path)
+    is_name = isinstance(name_or_path, str) and name_or_path == path.stem
+    if is_name and not _is_file(path):
+        path = _BUILT_IN / f"{choose('scenario', name_or_path, built_in_scenarios())}.toml"
+    return scenario_from_table(read_toml(path), path)
+
+
+def scenario_from_table(table: dict[str, Any], path: Path) -> Scenario:
+    """From the top table of a file. Sky files are found from that file's folder."""
+    faults = faults_from_tables(_taken(table, "faults", path, []), path)
+    if not (table or faults):
+        raise GbasError(f"{path}: it is empty; the least scenario is `version = {VERSION}`")
+    try:
+        check_version(take_key(table, "version", VERSION))
+        table["name"] = take_key(table, "name", path.stem)
+        table["receiver"], table["station"] = _both_ends(table)
+        table["approach"] = _approach(_section(table, "approach"))
+    except GbasError as error:
+        raise GbasError(f"{path}: {error}") from None
+    scenario = structure({**table, "faults": faults}, Scenario, path)
+    files = {
+        key: str(path.parent.absolute() / name.replace("\\", "/"))
+        for key in ("almanac", "navigation")
+        if (name := getattr(scenario.sky, key)) is not None
+    }
+    return attrs.evolve(scenario, sky=attrs.evolve(scenario.sky, **files))  # type: ignore[arg-type]
+
+
+def scenario_toml(scenario: Scenario) -> str:
+    """Every setting, as TOML that `load_scenario` reads back exactly."""
+    table = attrs.asdict(scenario, filter=lambda _, value: value is not None)
+    del table["faults"]
+    # Written a table at a time, since a short list of tables would be put on one line.
+    faults = (f"\n[[faults]]\n{tomli_w.dumps(fault_table(each))}" for each in scenario.faults)
+    return tomli_w.dumps({"version": VERSION, **table}) + "".join(faults)
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:
+        return False
+
+
+def _taken(table: dict[str, Any], key: str, path: Path, default: Any) -> Any:
+    try:
+        return take_key(table, key, default)
+    except GbasError as error:
+        raise GbasError(f"{path}: {error}") from None
+
+
+def _section(table: dict[str, Any], name: str) -> dict[str, Any]:
+    section = take_key(table, name, {})
+    if not isinstance(section, dict):
+        raise GbasError(f"{name}: expected a table of keys, not {section!r}")
+    return section
+
+
+def _both_ends(table: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A dual-frequency setting that is given for one end holds for both."""
+    receiver, station = _section(table, "receiver"), _section(table, "station")
+    receiver["service"] = take_key(receiver, "service", "gast-d")
+    for key in (*AGREED, "kappa"):
+        air, ground = take_key(receiver, key), take_key(station, key)
+        if air is not None or ground is not None:
+            receiver[key] = ground if air is None else air
+            station[key] = air if ground is None else ground
+    return receiver, station
+
+
+def _approach(table: dict[str, Any]) -> FinalApproach:
+    taken = {key: take_key(table, key) for key in attrs.fields_dict(_Course)}
+    course = {key: value for key, value in taken.items() if value is not None}
+    names = [*attrs.fields_dict(FinalApproach), *taken]
+    try:
+        given = {choose("key", key, names) for key in table}
+    except GbasError as error:
+        raise GbasError(f"approach: {error}") from None
+    approach = structure(table, FinalApproach, "approach")
+    if not course:
+        if given & set(_PLACE[:2]) and not given & set(_ALIGNMENT):
+            raise GbasError("approach: a new threshold needs course_deg, or the delta_fpap keys")
+        return approach
+    if given & set(_ALIGNMENT):
+        raise GbasError("approach: give course_deg or the delta_fpap keys, not both")
+    others = {key: getattr(approach, key) for key in given - set(_PLACE)}
+    others |= attrs.asdict(structure(course, _Course, "approach"))
+    return FinalApproach.from_course(*(getattr(approach, key) for key in _PLACE), **others)
