@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from typing import TYPE_CHECKING
 
 from gbas_air.files import PathLike
@@ -17,6 +18,17 @@ if TYPE_CHECKING:
 
 def write_report(run: Run, path: PathLike) -> None:
     """One HTML file that needs no network: `write_report(fly("iono-front"), "report.html")`."""
+    # Matplotlib makes so many objects that the collector would take a quarter of the time.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        _page(run).write(path)
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _page(run: Run) -> Page:
     page = Page(run.title)
     page.verdict(*findings.verdict(run))
     page.facts(findings.facts(run))
@@ -49,7 +61,7 @@ def write_report(run: Run, path: PathLike) -> None:
     page.table(["Time (s)", "Event", "Meaning"], rows)
     if left_off:
         page.text(f"{left_off} later epochs also have events: see epochs.csv and satellites.csv.")
-    page.write(path)
+    return page
 
 
 def _add_position(page: Page, run: Run) -> None:
@@ -62,7 +74,7 @@ def _add_position(page: Page, run: Run) -> None:
     if run.summary["errors"]:
         page.figure(
             plot_stanford(run),
-            "Stanford diagrams, with counts of epochs. "
+            "Stanford diagrams on the same scale, with counts of epochs. "
             "A valid epoch below the diagonal is misleading; past the alert limit too, hazardous.",
         )
     if has_approach(run):

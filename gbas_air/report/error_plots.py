@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from gbas_air.jit import Bools, Floats
     from gbas_air.runs.results import Run
 
-_STANFORD_CELLS = 150
+_CELLS = 150
 
 
 class _Direction(NamedTuple):
@@ -36,7 +37,7 @@ def has_approach(run: Run) -> bool:
 def plot_errors(run: Run) -> Figure:
     """Errors, protection levels and alert limits over time, on a square-root scale."""
     timeline = Timeline(run)
-    figure, panels = timeline.figure(2, 4.2)
+    figure, panels = timeline.figure(2, 4.6)
     for axes, each in zip(panels, _directions(run), strict=True):
         timeline.line(axes, each.limit_m, color=RED, linestyle="--", label="alert limit")
         timeline.line(axes, each.level_m, color=BLUE, label="protection level")
@@ -45,11 +46,7 @@ def plot_errors(run: Run) -> Figure:
         # A flagged bound can be kilometres, and would flatten all that matters.
         shown = each.valid if each.valid.any() else ~each.valid
         top_m = 1.15 * largest(each.limit_m, each.level_m[shown], each.error_m[shown]) or 1.0
-        axes.set_ylim(0.0, top_m)
-        axes.set_yscale("function", functions=(lambda y: np.sign(y) * abs(y) ** 0.5, np.square))
-        rounded = [step * 10.0**power for power in range(-2, 9) for step in (1, 2, 5)]
-        ticks = [0.0, *[tick for tick in rounded if top_m / 100 < tick <= top_m]]
-        axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
+        _root_scale(axes, "y", top_m)
         axes.set_ylabel(f"{each.name} (m)")
         side_legend(axes)
     return figure
@@ -108,6 +105,20 @@ def _directions(run: Run) -> tuple[_Direction, _Direction]:
     )
 
 
+def _root_scale(axes: Axes, axis: str, top: float) -> None:
+    """Shows decimetres of error under an alert limit of tens of metres, and keeps a zero."""
+    axes.set(**{f"{axis}lim": (0.0, top)})
+    root = (lambda value: np.sign(value) * np.abs(value) ** 0.5, np.square)
+    (axes.set_xscale if axis == "x" else axes.set_yscale)("function", functions=root)
+    ticks = [top * 4.0]
+    for power in range(math.floor(math.log10(top)), -9, -1):
+        for tick in (step * 10.0**power for step in (5, 2, 1)):
+            apart = min(ticks[-1] ** 0.5 - tick**0.5, tick**0.5) > 0.115 * top**0.5
+            ticks += [tick] if tick <= top and apart else []
+    ticks = [*ticks[1:], 0.0]
+    (axes.xaxis if axis == "x" else axes.yaxis).set_ticks(ticks, [f"{tick:g}" for tick in ticks])
+
+
 def _shade_flagged(timeline: Timeline, axes: Axes, valid: Bools) -> None:
     across = axes.get_xaxis_transform()
     timeline.bars(axes, ~valid, [0.0], height=1.0, transform=across, color=PALE, label="flagged")
@@ -121,7 +132,7 @@ def _stanford_panel(axes: Axes, each: _Direction, limited: bool) -> None:
     shown = known & each.valid if (known & each.valid).any() else known
     top = max(1.1 * largest(points[shown]), 1.25 if limited else 0.1)
     # Flagged epochs beyond the edge are drawn on it; a point a cell keeps the file small.
-    cells = np.round(np.minimum(points / top, 1.0) * _STANFORD_CELLS) * top / _STANFORD_CELLS
+    cells = top * (np.round(np.minimum(points / top, 1.0) ** 0.5 * _CELLS) / _CELLS) ** 2
     error, level = points.T
     misleading = known & each.valid & (error > level)
     groups = [("bounded", known & each.valid & ~misleading, BLUE)]
@@ -138,7 +149,9 @@ def _stanford_panel(axes: Axes, each: _Direction, limited: bool) -> None:
         label = f"{name}: {members.sum()}"
         axes.plot(x, y, ".", color=colour, markersize=4, clip_on=False, label=label)
     unit = "/ alert limit" if limited else "(m)"
-    axes.set(xlim=(0, top), ylim=(0, top))
+    _root_scale(axes, "x", top)
+    _root_scale(axes, "y", top)
+    axes.xaxis.set_label_coords(0.5, -0.09)
+    axes.yaxis.set_label_coords(-0.12, 0.5)
     axes.set(xlabel=f"{each.name} error {unit}", ylabel=f"Protection level {unit}")
-    axes.locator_params(nbins=5, steps=[1, 2, 5, 10])
     axes.legend(loc="lower right", fontsize=9, handlelength=0.8)

@@ -40,27 +40,27 @@ def verdict(run: Run) -> tuple[str, Literal["good", "caution", "bad"]]:
         else "Without a true position the errors are unknown"
     )
     lapses = _lapses(run)
-    text = f"{integrity}. {valid} of {epochs} epochs were valid{'; ' * bool(lapses)}"
-    return f"{text}{' and '.join(lapses)}.", "good" if known and not lapses else "caution"
+    text = " ".join([f"{integrity}.", f"{valid} of {epochs} epochs were valid.", *lapses])
+    return text, "good" if known and not lapses else "caution"
 
 
 def _lapses(run: Run) -> list[str]:
     """Interruptions once under way. Starting up and landing are not lapses."""
-    table, records = run.table, run.table.records
-    withdrawn = np.logical_or.accumulate(table.valid) & (records["flags"] & ~_LANDED != 0)
-    best = table.valid & (records["fallback"] == 0)
-    fell_back = np.logical_or.accumulate(best) & (records["fallback"] != 0)
+    table, flags, fallback = run.table, run.table.records["flags"], run.table.records["fallback"]
+    best = table.valid & (fallback == 0)
+    withdrawn = np.logical_or.accumulate(table.valid) & (flags & ~_LANDED != 0)
+    fell_back = np.logical_or.accumulate(best) & table.valid & ~best
     lapses = []
-    for what, when, cause in (
-        ("was flagged", withdrawn, "flags"),
-        ("fell back to GAST C", fell_back, "fallback"),
+    for what, when, causes in (
+        ("was flagged", withdrawn, flags),
+        ("fell back to GAST C", fell_back, fallback),
     ):
         if when.any():
             first = int(when.argmax())
-            names = ", ".join(flag_reasons(int(records[cause][first])))
-            lapses.append(f"the output {what} at {elapsed_s(run)[first]:.1f} s ({names})")
-    if table.valid.any() and not best.any():
-        lapses.append("the selected service was never reached")
+            cause = flag_reasons(int(causes[first]))[0].message
+            lapses.append(f"The output {what} at {elapsed_s(run)[first]:.1f} s: {cause}.")
+    if not best.any():
+        lapses.append("The selected service was never reached.")
     return lapses
 
 

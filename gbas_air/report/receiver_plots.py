@@ -9,7 +9,7 @@ import numpy as np
 
 from gbas_air.formats.page import BLUE, GREY, ORANGE, RED
 from gbas_air.receiver.config import ReceiverConfig
-from gbas_air.receiver.output import GAST_D, SERVICE_NAMES
+from gbas_air.receiver.output import SERVICE_NAMES
 from gbas_air.report.timeline import Timeline, largest, side_legend
 
 if TYPE_CHECKING:
@@ -41,7 +41,10 @@ def monitors(run: Run) -> list[Monitor]:
         shares = np.abs(statistic) / threshold
         return np.asarray(np.fmax.reduce(shares, axis=1, initial=np.nan))
 
-    gast_d = settings.get("service") == "gast-d" or (table.records["service"] == GAST_D).any()
+    # Every service computes these two statistics, but not all act on them.
+    services = {settings.get("service"), *run.summary["services"]}
+    ccd_mps = limit("ccd_threshold_mps") if "gast-d" in services else np.nan
+    iono_rate_mps = satellites.iono_rate_threshold_mps if services & {"dfree", "hybrid"} else np.nan
     # No output holds FASVAL itself, but it is the alert limit at the end of an approach.
     fasval_m = np.fmin.reduce(table.val_m)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -49,7 +52,7 @@ def monitors(run: Run) -> list[Monitor]:
             "Residuals": table.residual_chi2 / table.residual_threshold,
             "Correction size": table.correction_shift_m / limit("correction_magnitude_m"),
             "Approach bias": table.bam_m / fasval_m,
-            "CCD": worst(satellites.ccd_mps, limit("ccd_threshold_mps") if gast_d else np.nan),
+            "CCD": worst(satellites.ccd_mps, ccd_mps),
             "Range DSIGMA": worst(satellites.dsigma_m, limit("dsigma_threshold_m")),
             "Position DSIGMA": np.fmax(table.d_v_m, table.d_l_m)
             / limit("position_dsigma_threshold_m"),
@@ -60,7 +63,7 @@ def monitors(run: Run) -> list[Monitor]:
             "Vertical slopes": np.fmax(
                 table.s_vert_max / limit("s_vert_limit"), table.s_vert2 / limit("s_vert2_limit")
             ),
-            "Ionosphere rate": worst(satellites.iono_rate_mps, satellites.iono_rate_threshold_mps),
+            "Ionosphere rate": worst(satellites.iono_rate_mps, iono_rate_mps),
         }
     return [Monitor(name, share) for name, share in shares.items() if not np.isnan(share).all()]
 

@@ -50,7 +50,9 @@ class Timeline:
         figure, _ = new_figure(rows, height_in=height_in, layout=None, gridspec_kw=margins)
         for axes in figure.axes:
             axes.set_xlim(0.0, self.ends[-1])
-            axes.locator_params(nbins=6)
+            axes.locator_params(nbins=6, steps=[1, 2, 3, 5, 10])
+            axes.xaxis.set_label_coords(0.48, 0.22 / height_in, figure.transFigure)
+            axes.yaxis.set_label_coords(-0.075, 0.5)
             axes.tick_params(labelbottom=axes is figure.axes[-1])
         figure.axes[-1].set_xlabel(f"Time from the first epoch ({self._unit})", size=9)
         return figure, figure.axes

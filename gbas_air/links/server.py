@@ -1,0 +1,127 @@
+"""The UDP socket and the clock around a session."""
+
+import contextlib
+import ipaddress
+import math
+import select
+import socket
+import time
+from collections.abc import Callable, Iterable
+from typing import TypeAlias
+
+from gbas_air.errors import GbasError
+from gbas_air.formats.nmea import nmea_sentences
+from gbas_air.links.protocol import MAX_PACKET_BYTES
+from gbas_air.links.session import SILENCE_S, Session
+
+Address: TypeAlias = tuple[str, int]
+
+LOOPBACK = "127.0.0.1"
+_LONGEST_WAIT_S = 0.1  # how soon a request to stop is noticed
+_NMEA_INTERVAL_S = 0.5
+
+
+def address_of(text: str) -> Address:
+    """From `HOST:PORT`, or from a port alone on this machine."""
+    host, _, port = text.strip().rpartition(":")
+    if not (port.isdecimal() and len(port) <= 5 and 0 < int(port) < 2**16):
+        raise GbasError(f"an address is HOST:PORT with a port from 1 to 65535, not {text!r}")
+    return _resolved(host or LOOPBACK), int(port)
+
+
+def listening(host: str, port: int) -> socket.socket:
+    """A bound UDP socket. Port 0 takes any that is free."""
+    if not 0 <= port < 2**16:
+        raise GbasError(f"port must be from 0 to 65535, not {port}")
+    address, udp = (_resolved(host or LOOPBACK), port), socket.socket(type=socket.SOCK_DGRAM)
+    try:
+        udp.bind(address)
+    except OSError as error:
+        udp.close()
+        raise GbasError(f"cannot listen on {host}:{port}: {error.strerror}") from None
+    udp.setblocking(False)
+    return udp
+
+
+class Server:
+    """Answers go to `simulator`, and only its host is heard. Without one, to the last sender."""
+
+    def __init__(
+        self,
+        udp: socket.socket,
+        session: Session,
+        *,
+        rate_hz: float = 20.0,
+        simulator: Address | None = None,
+        nmea: Address | None = None,
+        geoid_m: float = 0.0,
+    ) -> None:
+        for host, _ in filter(None, (simulator, nmea)):
+            if _is_loopback(udp.getsockname()[0]) and not _is_loopback(host):
+                raise GbasError(f"{host} cannot be reached from loopback: listen on another host")
+        self._udp, self._session, self._interval_s = udp, session, 1.0 / rate_hz
+        self._simulator = self._peer = simulator
+        self._nmea, self._geoid_m, self._nmea_epoch = nmea, geoid_m, math.nan
+        self._greeted_s, self._flying = -math.inf, False
+
+    def run(self, stopped: Callable[[], bool]) -> None:
+        """Serve until `stopped` says so, then hand the needles back to the simulator."""
+        due_s = time.monotonic()
+        try:
+            while not stopped():
+                wait_s = min(max(due_s - time.monotonic(), 0.0), _LONGEST_WAIT_S)
+                if select.select([self._udp], [], [], wait_s)[0]:
+                    self._receive()
+                if (now_s := time.monotonic()) >= due_s:
+                    due_s = max(due_s + self._interval_s, now_s)
+                    self._tick(now_s)
+        finally:
+            self._send(self._session.protocol.farewell(), self._peer)
+
+    def _receive(self) -> None:
+        try:
+            packet, sender = self._udp.recvfrom(MAX_PACKET_BYTES + 1)
+        except OSError:  # Windows reports here that an earlier packet found nobody listening
+            return
+        if self._simulator and sender[0] != self._simulator[0]:
+            self._session.refuse(f"it comes from {sender[0]}, not from the simulator")
+        elif (answer := self._session.receive(packet, time.monotonic())) is not None:
+            self._peer, self._flying = self._simulator or sender, True
+            self._publish(answer)
+
+    def _tick(self, now_s: float) -> None:
+        session, protocol = self._session, self._session.protocol
+        if not session.is_silent(now_s):
+            self._publish(session.tick(now_s))
+            return
+        if self._flying and not session.lock_step:
+            self._send(protocol.farewell(), self._peer)  # or its needles would stay, and look valid
+        self._flying = False
+        if now_s - self._greeted_s >= SILENCE_S:
+            self._greeted_s = now_s
+            self._send(protocol.greeting(), self._peer)
+
+    def _publish(self, answer: list[bytes]) -> None:
+        self._send(answer, self._peer)
+        output = self._session.output
+        if self._nmea and output and output.time_s // _NMEA_INTERVAL_S != self._nmea_epoch:
+            self._nmea_epoch = output.time_s // _NMEA_INTERVAL_S
+            self._send([nmea_sentences(output, self._geoid_m).encode()], self._nmea)
+
+    def _send(self, packets: Iterable[bytes], address: Address | None) -> None:
+        if address is None:
+            return
+        for packet in packets:
+            with contextlib.suppress(OSError):  # UDP may lose a packet anyway
+                self._udp.sendto(packet, address)
+
+
+def _resolved(host: str) -> str:
+    try:
+        return socket.gethostbyname(host)
+    except (OSError, UnicodeError):
+        raise GbasError(f"{host!r} is not an IPv4 address or a known host") from None
+
+
+def _is_loopback(host: str) -> bool:
+    return ipaddress.ip_address(host).is_loopback

@@ -1,0 +1,117 @@
+"""Sets up what `gbas-air serve` runs: the runway, the protocol, the receiver and its files."""
+
+import contextlib
+import logging
+import signal
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import attrs
+
+from gbas_air.errors import GbasError
+from gbas_air.formats.runways import MAX_GEOID_M
+from gbas_air.jit import Floats
+from gbas_air.links.flightgear import XML_FOLDER, FlightGearProtocol
+from gbas_air.links.json_protocol import JsonProtocol
+from gbas_air.links.protocol import Protocol
+from gbas_air.links.server import Server, address_of, listening
+from gbas_air.links.session import Counts, Session
+from gbas_air.links.xplane import XPlaneProtocol
+from gbas_air.receiver.output import Table
+from gbas_air.runs.live import LiveReceiver
+from gbas_air.runs.results import Run, RunWriter
+from gbas_air.settings import between, one_of
+from gbas_air.sim.scenario import Scenario
+from gbas_air.vdb.broadcast import Broadcast
+
+_SIMULATOR_PORTS = {"flightgear": "5501", "xplane": "49000"}
+_log = logging.getLogger("gbas_air")
+
+
+@attrs.frozen(kw_only=True)
+class Link:
+    """The network options of `gbas-air serve`, which its help describes."""
+
+    protocol: str = attrs.field(converter=one_of("protocol", "json", *_SIMULATOR_PORTS))
+    host: str
+    port: int
+    simulator: str | None
+    nmea: str | None
+    lock_step: bool
+    rate_hz: float = attrs.field(validator=between(1.0, 200.0))
+    geoid_m: float | None = attrs.field(default=None, validator=between(-MAX_GEOID_M, MAX_GEOID_M))
+    duration_s: float | None = attrs.field(default=None, validator=between(0.0, 1e8))
+
+    def __attrs_post_init__(self) -> None:
+        if self.lock_step and self.protocol == "xplane":
+            raise GbasError("X-Plane's positions carry no time, so it cannot run in lock-step")
+
+    def new_protocol(self) -> Protocol:
+        if self.protocol == "json":
+            return JsonProtocol(self.geoid_m)
+        kind = XPlaneProtocol if self.protocol == "xplane" else FlightGearProtocol
+        return kind(self.geoid_m or 0.0)
+
+
+def serve(scenario: Scenario, link: Link, out: Path | None) -> tuple[Counts, Run | None]:
+    """Until an interrupt or the end of `duration_s`. With `out`, also the run, if any was flown."""
+    simulator = link.simulator or _SIMULATOR_PORTS.get(link.protocol)
+    live, epochs = LiveReceiver(scenario), 0
+    session = Session(live, link.new_protocol(), lock_step=link.lock_step)
+    title = f"{scenario.approach.airport} {scenario.approach.runway}, {scenario.receiver.service}"
+    with listening(link.host, link.port) as udp, RunWriter(out, title) as writer:
+        server = Server(
+            udp,
+            session,
+            rate_hz=link.rate_hz,
+            simulator=address_of(simulator) if simulator else None,
+            nmea=address_of(link.nmea) if link.nmea else None,
+            geoid_m=link.geoid_m or 0.0,
+        )
+
+        def record(table: Table, broadcast: Broadcast, truth_m: Floats) -> None:
+            nonlocal epochs
+            epochs += len(table)
+            writer.add(table, broadcast, truth_m)
+
+        live.on_epoch = record if out else None
+        _rehearse(scenario)
+        with _until_stopped(link.duration_s) as stopped:
+            if link.protocol == "flightgear":
+                _log.info("FlightGear needs the two XML files in %s", XML_FOLDER)
+            _log.info("%s: listening for %s on %s:%d", title, link.protocol, *udp.getsockname())
+            server.run(stopped)
+            extra = {
+                "packets": attrs.asdict(session.counts),
+                "receiver": attrs.asdict(scenario.receiver),
+            }
+            return session.counts, writer.finish([], extra) if epochs else None
+
+
+def _rehearse(scenario: Scenario) -> None:
+    """Load the compiled code now, so that the simulator's first frames do not wait for it."""
+    approach, live = scenario.approach, LiveReceiver(scenario)
+    place = (approach.ltp_latitude_deg, approach.ltp_longitude_deg, approach.ltp_height_m)
+    live.warm_start(0.0, *place, (0.0, 0.0, 0.0))
+    live.update(1.0, *place, (0.0, 0.0, 0.0))
+
+
+@contextlib.contextmanager
+def _until_stopped(duration_s: float | None) -> Iterator[Callable[[], bool]]:
+    """Ctrl-C only asks to stop, so it never breaks into an epoch or a file."""
+    asked: list[int] = []
+    start_s = time.monotonic()
+    before = {
+        number: signal.signal(number, lambda caught, _: asked.append(caught))
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield (
+            lambda: (
+                bool(asked) or (duration_s is not None and time.monotonic() - start_s >= duration_s)
+            )
+        )
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
