@@ -19,7 +19,11 @@ from gbas_air.integrity.levels import axis_sigma_m
 from gbas_air.integrity.limits import lateral_limit_m, vertical_limit_m
 from gbas_air.integrity.one_sky import Situation, Sky, sky_levels
 from gbas_air.integrity.projection import LATERAL, ROW, VERTICAL, direction_of, project
-from gbas_air.receiver import approach
+from gbas_air.receiver.approach import build_approach
+from gbas_air.receiver.config import ReceiverConfig
+from gbas_air.receiver.guidance import guide
+from gbas_air.receiver.output import EPOCH
+from gbas_air.receiver.state import IN_USE, new_state
 from gbas_air.settings import choose
 from gbas_air.vdb import burst, messages
 from gbas_air.vdb import ephemeris_crc as crcs
@@ -32,6 +36,10 @@ Outputs: TypeAlias = dict[str, Any]
 Numbers: TypeAlias = tuple[float, ...]
 
 COMPUTATIONS: dict[str, Callable[..., Outputs]] = {}
+_GUIDANCE = (
+    *("lateral_m", "vertical_m", "lateral_ddm", "vertical_ddm"),
+    *("threshold_distance_m", "threshold_height_m", "val_m", "lal_m"),
+)
 
 
 def _computation(function: Callable[..., Outputs]) -> Callable[..., Outputs]:
@@ -183,21 +191,12 @@ def alert_limits(
 
 @_computation
 def deviations(fas: Any, latitude_deg: float, longitude_deg: float, height_m: float) -> Outputs:
-    path = np.zeros(1, approach.APPROACH)[0]
-    if not approach.build_approach(path, broadcast_record(fas)):
+    state, out = new_state(ReceiverConfig())[0], np.zeros(1, EPOCH)[0]
+    state["radio"]["has_approach"] = True
+    if not build_approach(state["radio"]["approaches"][IN_USE], broadcast_record(fas)):
         raise GbasError("this FAS defines no path")
-    at = approach.deviation(path, to_ecef(latitude_deg, longitude_deg, height_m))
-    val_m, lal_m = approach.alert_limits_m(path, at)
-    return {
-        "lateral_m": at.y_m,
-        "vertical_m": at.vertical_m,
-        "lateral_ddm": at.lateral_ddm,
-        "vertical_ddm": at.vertical_ddm,
-        "threshold_distance_m": at.threshold_distance_m,
-        "threshold_height_m": at.z_m,
-        "val_m": val_m,
-        "lal_m": lal_m,
-    }
+    guide(state, out, to_ecef(latitude_deg, longitude_deg, height_m))
+    return {name: out[name] for name in _GUIDANCE}
 
 
 @_computation

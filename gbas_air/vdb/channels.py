@@ -19,16 +19,16 @@ def split_channel(channel: int) -> tuple[float, int]:
         raise GbasError(f"channel must be from {FIRST_CHANNEL} to {LAST_CHANNEL}, not {channel!r}")
     selector, step = divmod(int(channel) - _BASE_CHANNEL, _CHANNELS_PER_SELECTOR)
     frequency_mhz = (_BASE_MHZ * _STEPS_PER_MHZ + step) / _STEPS_PER_MHZ
-    if step > _LAST_STEP:
-        raise GbasError(f"channel {channel} would be at {frequency_mhz} MHz, above the VDB band")
+    if not 1 <= step <= _LAST_STEP:
+        raise GbasError(f"channel {channel} would be at {frequency_mhz} MHz, outside the VDB band")
     return frequency_mhz, selector
 
 
 def channel_number(frequency_mhz: float, selector: int) -> int:
     """The channel of an approach's RPDS, or of the positioning service's RSDS."""
     step = (frequency_mhz - _BASE_MHZ) * _STEPS_PER_MHZ
-    if not (-0.5 < step < _LAST_STEP + 0.5 and abs(step - round(step)) < 1e-3):
-        raise GbasError(f"{frequency_mhz} MHz is not a 25 kHz step from 108.000 to 117.975")
+    if not (0.5 < step < _LAST_STEP + 0.5 and abs(step - round(step)) < 1e-3):
+        raise GbasError(f"{frequency_mhz} MHz is not a 25 kHz step from 108.025 to 117.975")
     if selector not in range(MAX_SELECTOR + 1):
         raise GbasError(f"a selector must be from 0 to {MAX_SELECTOR}, not {selector!r}")
     channel = _BASE_CHANNEL + round(step) + _CHANNELS_PER_SELECTOR * int(selector)

@@ -58,11 +58,11 @@ def test_a_course_must_be_a_number():
 def test_every_channel_in_the_band_goes_both_ways():
     assert split_channel(20000 + 40 * 5 + 411 * 7) == (113.0, 7)
     for channel in range(20001, 40000):
-        if (channel - 20000) % 411 < 400:
+        if 0 < (channel - 20000) % 411 < 400:
             assert channel_number(*split_channel(channel)) == channel
 
 
-@pytest.mark.parametrize("channel", [20000, 40000, 20400, 21237.0])
+@pytest.mark.parametrize("channel", [20000, 40000, 20400, 20411, 21237.0])
 def test_other_channels_are_refused(channel):
     with pytest.raises(GbasError, match="channel"):
         split_channel(channel)
