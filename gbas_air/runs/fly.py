@@ -12,7 +12,7 @@ from gbas_air.formats.rinex_write import write_ephemerides, write_observations
 from gbas_air.gnss.time import gps_seconds
 from gbas_air.receiver.output import Table
 from gbas_air.receiver.receiver import Receiver, Recording
-from gbas_air.runs.fly_responses import Flown, responses
+from gbas_air.runs.fly_responses import Flown, radio_responses, responses
 from gbas_air.runs.results import Run, RunWriter
 from gbas_air.sim.scenario import Scenario
 from gbas_air.sim.scenario_file import load_scenario, scenario_toml
@@ -65,28 +65,29 @@ def fly(
     scenario = as_scenario(scenario).with_service(service)
     with RunWriter(out, f"{scenario.name}, {scenario.receiver.service}") as writer:
         simulation = simulate(scenario, seed)
-        scenario, receiver = simulation.scenario, Receiver(scenario.receiver)
-        table = receive(simulation, receiver)
+        scenario, flown = simulation.scenario, receive(simulation)
         truth_m = simulation.truth_m[scenario.flight.lead_in_epochs :]
-        writer.add(table, simulation.recording.broadcast, truth_m)
+        writer.add(flown.table, simulation.recording.broadcast, truth_m)
         extra = {
             "scenario": scenario.name,
             "seed": scenario.seed,
-            "radio": attrs.asdict(receiver.counts),
+            "radio": attrs.asdict(flown.counts),
             "receiver": attrs.asdict(scenario.receiver),
         }
-        notes, faults = _account_of_faults(Flown(simulation, table))
+        notes, faults = _account_of_faults(flown)
         run = writer.finish(notes, extra | faults)
     if out is not None:
         write_text(Path(out) / "scenario.toml", scenario_toml(scenario))
     return SimulatedRun(*attrs.astuple(run, recurse=False), simulation=simulation)
 
 
-def receive(simulation: Simulation, receiver: Receiver) -> Table:
-    """Run a receiver through the whole recording, and return the epochs from time zero on."""
-    table, first = receiver.run(simulation.recording), simulation.scenario.flight.lead_in_epochs
-    satellites = table.satellites
-    return Table.from_records(table.records[first:], satellites.records[first:], satellites.names)
+def receive(simulation: Simulation, service: str | None = None) -> Flown:
+    """Run the scenario's receiver through the whole recording."""
+    receiver = Receiver(simulation.scenario.with_service(service).receiver)
+    whole, first = receiver.run(simulation.recording), simulation.scenario.flight.lead_in_epochs
+    satellites = whole.satellites
+    table = Table.from_records(whole.records[first:], satellites.records[first:], satellites.names)
+    return Flown(simulation, table, receiver.counts)
 
 
 def write_rinex(simulation: Simulation, out: PathLike) -> None:
@@ -106,8 +107,8 @@ def _account_of_faults(flown: Flown) -> tuple[list[str], dict[str, Any]]:
     scenario = flown.simulation.scenario
     if not scenario.faults:
         return [], {"faults": [], "responses": []}
-    twin = simulate(attrs.evolve(scenario, faults=()))
-    found = responses(flown, Flown(twin, receive(twin, Receiver(scenario.receiver))))
+    twin = receive(simulate(attrs.evolve(scenario, faults=())))
+    found = responses(flown, twin)
     faults = [
         {"kind": fault.kind, "satellite": satellite, "start_s": fault.start_s}
         for fault, satellite in zip(
@@ -115,8 +116,9 @@ def _account_of_faults(flown: Flown) -> tuple[list[str], dict[str, Any]]:
         )
     ]
     injected = ", ".join(_phrase(*each.values()) for each in faults)
-    noticed = ", ".join(_phrase(each.what, each.satellite, each.time_s) for each in found)
-    notes = [f"Injected: {injected}.", f"Responses: {noticed or 'no monitor or flag'}."]
+    noticed = [_phrase(each.what, each.satellite, each.time_s) for each in found]
+    noticed += [f"{count} {name}" for name, count in radio_responses(flown, twin).items()]
+    notes = [f"Injected: {injected}.", f"Responses: {', '.join(noticed) or 'no monitor or flag'}."]
     return notes, {"faults": faults, "responses": [each._asdict() for each in found]}
 
 

@@ -6,17 +6,21 @@ The twin has the same noise, so every difference is the faults' doing.
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 
 from gbas_air.jit import Bools
 from gbas_air.receiver.output import SERVICE_NAMES, Table
 from gbas_air.receiver.reasons import EXCLUSIONS, Exclusion, flag_reasons
+from gbas_air.receiver.state import RadioCounts
 from gbas_air.sim.simulation import Simulation
 
 
 class Flown(NamedTuple):
     simulation: Simulation
     table: Table
+    """From time zero on."""
+    counts: RadioCounts
 
 
 class Response(NamedTuple):
@@ -36,6 +40,14 @@ def responses(faulty: Flown, twin: Flown) -> list[Response]:
     for response in sorted(found, key=lambda each: each.time_s):
         first.setdefault(response.what, response)
     return list(first.values())
+
+
+def radio_responses(faulty: Flown, twin: Flown) -> dict[str, int]:
+    """How many more bursts and messages were mended or dropped."""
+    extra = {
+        name: n - getattr(twin.counts, name) for name, n in attrs.asdict(faulty.counts).items()
+    }
+    return {name: n for name, n in extra.items() if n > 0 and name not in ("bursts", "messages")}
 
 
 def _ground_alarms(faulty: Simulation, twin: Simulation) -> Iterator[Response]:

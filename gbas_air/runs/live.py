@@ -1,39 +1,32 @@
 """One object for a flight simulator: the aircraft's state in, needles and flags out."""
 
-import bisect
 import math
-from collections.abc import Callable, Sequence
-from typing import Self, TypeAlias
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Self
 
 import attrs
-import numpy as np
 
 from gbas_air import saving
 from gbas_air.errors import GbasError
 from gbas_air.files import PathLike
-from gbas_air.gnss.measurements import Measurements, Observations
-from gbas_air.jit import Floats, Records
-from gbas_air.receiver.output import Output, Table
-from gbas_air.receiver.receiver import Receiver, Recording
-from gbas_air.runs.live_pose import Pose, antenna_between_m, checked_pose
-from gbas_air.runs.live_station import MAX_STEP_S, LiveStation, packed, stock, unpacked
+from gbas_air.receiver.output import Output
+from gbas_air.receiver.receiver import Receiver
+from gbas_air.runs.live_aircraft import Aircraft, EpochHook
+from gbas_air.runs.live_pose import checked_pose
+from gbas_air.runs.live_station import MAX_STEP_S, LiveStation
 from gbas_air.settings import choose
-from gbas_air.sim.antenna import Antenna
-from gbas_air.sim.fault import AIRCRAFT, Burst, Fault
+from gbas_air.sim.fault import Fault
 from gbas_air.sim.faults import KINDS
-from gbas_air.sim.injection import Injector
 from gbas_air.sim.scenario import MAX_SEED, Scenario
-from gbas_air.vdb.broadcast import Broadcast
+from gbas_air.sim.scenario_file import scenario_from_table, scenario_toml
 from gbas_air.vdb.fas import FinalApproach
-
-EpochHook: TypeAlias = Callable[[Table, Broadcast, Floats], None]
 
 _SAVED_KIND, _SAVED_VERSION = "gbas-air live receiver", 1
 _ZERO = (0.0, 0.0, 0.0)
-_ROUNDING_S = 1e-5
 _LONGEST_ARM_M = 100.0
 _SEED_STEP = 0x9E3779B97F4A7C15  # between the aircraft of one station: far from users' own seeds
-_SILENCE = Broadcast.of([])
 
 
 class LiveReceiver:
@@ -57,23 +50,16 @@ class LiveReceiver:
     ) -> None:
         if len(lever_arm_m) != 3 or not math.hypot(*lever_arm_m) <= _LONGEST_ARM_M:
             raise GbasError(f"lever_arm_m must be three numbers within 100 m, not {lever_arm_m!r}")
-        self._arm_m = (float(lever_arm_m[0]), float(lever_arm_m[1]), float(lever_arm_m[2]))
-        self.on_epoch = on_epoch
-        shared = isinstance(scenario, LiveStation)
-        self._station = station = scenario if shared else LiveStation(scenario, seed=seed)
-        self._world = world = station._world
-        self._receiver = Receiver(world.scenario.with_service(service).receiver)
+        if not isinstance(scenario, LiveStation):
+            scenario = LiveStation(scenario, seed=seed)
+        self._station, self._ground = scenario, scenario._ground
+        config = scenario.scenario.with_service(service).receiver
         if seed is None:
-            seed = (world.seed + station._aircraft * _SEED_STEP) % MAX_SEED
-        self._seed, self._flight = seed, world.scenario.flight
-        own = (fault for fault in world.scenario.faults if not fault.reaches_station)
-        self._injector = Injector(own, world.sky, world.zero_s, seed)
-        self._antenna = Antenna(world, AIRCRAFT, seed)
-        self._pose: Pose | None = None
-        self._epoch, self._stocked_s = 0, -math.inf
-        self._pending: list[Burst] = []
-        self._heard: list[Burst] = []
-        station._aircraft += 1
+            seed = (scenario.scenario.seed + self._ground.aircraft * _SEED_STEP) % MAX_SEED
+        forward_m, right_m, down_m = map(float, lever_arm_m)
+        self._aircraft = Aircraft(self._ground, config, int(seed), (forward_m, right_m, down_m))
+        self._aircraft.on_epoch = on_epoch
+        self._ground.aircraft += 1
 
     @property
     def station(self) -> LiveStation:
@@ -83,17 +69,25 @@ class LiveReceiver:
     @property
     def receiver(self) -> Receiver:
         """The receiver inside, for its `config` and `counts`. A start or reposition replaces it."""
-        return self._receiver
+        return self._aircraft.receiver
+
+    @property
+    def on_epoch(self) -> EpochHook | None:
+        return self._aircraft.on_epoch
+
+    @on_epoch.setter
+    def on_epoch(self, hook: EpochHook | None) -> None:
+        self._aircraft.on_epoch = hook
 
     @property
     def zero_s(self) -> float:
         """The GPS time of the simulator's time zero. Outputs carry GPS time."""
-        return self._world.zero_s
+        return self._ground.world.zero_s
 
     @property
     def faults(self) -> tuple[Fault, ...]:
         """Those switched on, with `start_s` on the simulator's clock."""
-        return self._station._injector.faults + self._injector.faults
+        return self._ground.injector.faults + self._aircraft.injector.faults
 
     def update(
         self,
@@ -110,16 +104,14 @@ class LiveReceiver:
         the last, switch the receiver on cold.
         """
         place = (time_s, latitude_deg, longitude_deg, height_m)
-        pose, last = checked_pose(place, velocity_enu_mps, attitude_deg), self._pose
+        pose, last = checked_pose(place, velocity_enu_mps, attitude_deg), self._aircraft.pose
         if last is None or pose.time_s > last.time_s + MAX_STEP_S:
-            return self._start(pose, 0)
+            return self._aircraft.start(pose, 0)
         if pose.time_s < last.time_s:
             raise GbasError(
                 f"time went back from {last.time_s} to {pose.time_s} s; warm_start begins again"
             )
-        while self._epoch < self._flight.epoch_at(pose.time_s):
-            self._solve_epoch(last, pose)
-        return self._output(pose)
+        return self._aircraft.advance(last, pose)
 
     def warm_start(
         self,
@@ -133,7 +125,7 @@ class LiveReceiver:
         """Begin at any time and place, as after flying straight there for a lead-in."""
         place = (time_s, latitude_deg, longitude_deg, height_m)
         pose = checked_pose(place, velocity_enu_mps, attitude_deg)
-        return self._start(pose, self._flight.lead_in_epochs)
+        return self._aircraft.start(pose, self._station.scenario.flight.lead_in_epochs)
 
     def reposition(
         self,
@@ -152,9 +144,10 @@ class LiveReceiver:
 
         One that reaches the station reaches every aircraft that shares it.
         """
-        self._world.scenario.check_fault(fault)
+        self._station.scenario.check_fault(fault)
+        self._finish_next_epoch()
         fault = attrs.evolve(fault, start_s=self._now_s + fault.start_s)
-        injector = self._station._injector if fault.reaches_station else self._injector
+        injector = self._ground.injector if fault.reaches_station else self._aircraft.injector
         injector.keep(
             [each for each in injector.faults if each.span_s[1] > self._now_s - MAX_STEP_S]
         )
@@ -167,7 +160,8 @@ class LiveReceiver:
             which = choose("kind of fault", which, KINDS)
         elif which is not None and which not in self.faults:
             raise GbasError(f"{which!r} is not switched on; pass what add_fault returned")
-        for injector in (self._station._injector, self._injector):
+        self._finish_next_epoch()
+        for injector in (self._ground.injector, self._aircraft.injector):
             injector.keep(
                 [each for each in injector.faults if which not in (None, each, each.kind)]
             )
@@ -175,103 +169,37 @@ class LiveReceiver:
     def save(self) -> str:
         """It and its station as versioned JSON, from which `restore` continues to the bit."""
         body = {
-            "station": self._station._state(),
-            "receiver": self._receiver.save(),
-            "antenna": self._antenna.state(),
-            "injector": self._injector.state(),
-            "seed": self._seed,
-            "lever_arm_m": self._arm_m,
-            "pose": self._pose,
-            "epoch": self._epoch,
-            "stocked_s": self._stocked_s,
-            "pending": packed(self._pending),
+            "scenario": scenario_toml(self._station.scenario),
+            "ground": self._ground.state(),
+            "aircraft": self._aircraft.state(),
+            "seed": self._aircraft.seed,
+            "lever_arm_m": self._aircraft.lever_arm_m,
         }
         return saving.dumps(_SAVED_KIND, _SAVED_VERSION, body)
 
     @classmethod
-    def restore(cls, saved: str | bytes, station: LiveStation | None = None) -> Self:
+    def restore(
+        cls,
+        saved: str | bytes,
+        station: LiveStation | None = None,
+        *,
+        on_epoch: EpochHook | None = None,
+    ) -> Self:
         """What `save` described. To share again, pass the `station` of the first one restored."""
         body = saving.loads(saved, _SAVED_KIND, _SAVED_VERSION)
-        station = station or LiveStation._from_state(body["station"])
-        live = cls(station, seed=body["seed"], lever_arm_m=body["lever_arm_m"])
-        station._aircraft -= 1  # it was counted before it was saved
-        live._receiver = Receiver.restore(body["receiver"])
-        live._antenna.resume(body["antenna"])
-        live._injector.resume(body["injector"])
-        live._pose = body["pose"] and Pose(*body["pose"])
-        live._epoch, live._stocked_s = body["epoch"], body["stocked_s"]
-        live._pending = unpacked(body["pending"])
+        if station is None:
+            station = LiveStation(scenario_from_table(tomllib.loads(body["scenario"]), Path()))
+            station._ground.resume(body["ground"])
+        live = cls(station, seed=body["seed"], lever_arm_m=body["lever_arm_m"], on_epoch=on_epoch)
+        live._ground.aircraft -= 1  # it was counted before it was saved
+        live._aircraft.resume(body["aircraft"])
         return live
 
     @property
     def _now_s(self) -> float:
-        return self._pose.time_s if self._pose else 0.0
+        return self._aircraft.pose.time_s if self._aircraft.pose else 0.0
 
-    def _start(self, pose: Pose, lead_in_epochs: int) -> Output:
-        """A new receiver, run through the epochs up to this frame."""
-        world, self._epoch = self._world, self._flight.epoch_at(pose.time_s)
-        self._receiver, self._stocked_s = Receiver(self._receiver.config), -math.inf
-        self._pending, self._heard = [], []
-        self._antenna.restart()
-        times_s = self._station._times_s(self._epoch - lead_in_epochs, self._epoch)
-        antenna_m = pose.past_m(self._arm_m, times_s - world.zero_s)
-        level = pose._replace(roll_deg=0.0, pitch_deg=0.0) if lead_in_epochs else pose
-        rows = self._measure(times_s, world.sky.look(times_s, world.sky.prns), antenna_m, level)
-        heard, later = Broadcast.of(self._pending).split(times_s[-1])
-        self._pending = list(later)
-        self._run(times_s, rows, heard)
-        return self._output(pose)
-
-    def _solve_epoch(self, last: Pose, pose: Pose) -> None:
-        self._epoch += 1
-        times_s = self._station._times_s(self._epoch, self._epoch)
-        time_s = self._epoch * self._flight.interval_s
-        antenna_m = antenna_between_m(last, pose, self._arm_m, time_s)[None]
-        rows = self._measure(times_s, self._station._looks(self._epoch, times_s), antenna_m, pose)
-        self._hear(float(times_s[0]))
-        if self.on_epoch is None:
-            tracked = rows[0].compress(np.isfinite(rows["code_m"][0]))
-            self._receiver.step(Measurements.from_rows(float(times_s[0]), tracked))
-        else:
-            heard, self._heard = Broadcast.of(self._heard), []
-            self.on_epoch(self._run(times_s, rows, _SILENCE), heard, antenna_m)
-
-    def _measure(self, times_s: Floats, looks: Records, antenna_m: Floats, pose: Pose) -> Records:
-        """Measure at these epochs, and queue the bursts that begin before the next."""
-        station, world = self._station, self._world
-        station._reach(self._epoch)
-        end_s = times_s[-1] + self._flight.interval_s
-        sent = station._sent(float(times_s[0] - _ROUNDING_S), float(end_s - _ROUNDING_S))
-        self._pending = sorted(self._pending + self._injector.garble(sent), key=_time_of)
-        self._stocked_s = stock(world, self._receiver, self._stocked_s, times_s)
-        injectors, roof = (station._injector, self._injector), pose.to_ecef(0.0, 0.0, -1.0)
-        return self._antenna.measure(
-            times_s, looks, world.frame.to_local(antenna_m), injectors, roof
-        )
-
-    def _run(self, times_s: Floats, rows: Records, broadcast: Broadcast) -> Table:
-        columns = np.flatnonzero(np.isfinite(rows["code_m"]).any(axis=0))
-        names = [self._world.sky.satellites[column] for column in columns]
-        observations = Observations.from_rows(times_s, names, rows.take(columns, 1), None)
-        return self._receiver.run(Recording(observations, broadcast))
-
-    def _hear(self, time_s: float) -> None:
-        due = bisect.bisect_right(self._pending, time_s, key=_time_of)
-        for burst_s, data in self._pending[:due]:
-            self._receiver.receive_vdb(data, burst_s)
-        if self.on_epoch is not None:
-            self._heard += self._pending[:due]
-        del self._pending[:due]
-
-    def _output(self, pose: Pose) -> Output:
-        self._pose, time_s = pose, self._world.zero_s + pose.time_s
-        if self._pending and self._pending[0][0] <= time_s:
-            self._hear(time_s)
-        if self._arm_m == _ZERO:
-            return self._receiver.extrapolate(time_s)
-        x_m, y_m, z_m = pose.to_ecef(*self._arm_m)
-        return self._receiver.extrapolate(time_s, (-x_m, -y_m, -z_m))
-
-
-def _time_of(burst: Burst) -> float:
-    return burst[0]
+    def _finish_next_epoch(self) -> None:
+        """The station works ahead, and its antennas must all meet a change at the same epoch."""
+        if self._aircraft.pose is not None:
+            self._ground.reach(self._aircraft.epoch + 1)

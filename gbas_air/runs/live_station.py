@@ -4,15 +4,14 @@ import base64
 import collections
 import itertools
 import math
-import tomllib
-from pathlib import Path
-from typing import Any, Self
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 from gbas_air import saving
 from gbas_air.files import PathLike
-from gbas_air.gnss.measurements import Measurements, Observations
+from gbas_air.gnss.measurements import OBSERVATION, Measurements, Observations
 from gbas_air.ground.station import Station
 from gbas_air.jit import Floats, Records
 from gbas_air.receiver.receiver import Receiver
@@ -21,12 +20,10 @@ from gbas_air.sim.antenna import Antenna
 from gbas_air.sim.fault import Burst
 from gbas_air.sim.injection import Injector
 from gbas_air.sim.scenario import Scenario
-from gbas_air.sim.scenario_file import scenario_from_table, scenario_toml
 from gbas_air.sim.world import World
 from gbas_air.vdb.fas import FinalApproach
 
 MAX_STEP_S = 30.0
-_SAVED_KIND, _SAVED_VERSION = "gbas-air live station", 1
 _RESTOCK_S = 3600.0
 
 
@@ -52,106 +49,113 @@ class LiveStation:
     ) -> None:
         if isinstance(scenario, FinalApproach):
             scenario = Scenario(name="live").with_approach(scenario)
-        self._world = world = new_world(as_scenario(scenario), seed)
-        shared = (fault for fault in world.scenario.faults if fault.reaches_station)
-        self._injector = Injector(shared, world.sky, world.zero_s, world.seed)
+        self._ground = Ground(as_scenario(scenario), seed)
+
+    @property
+    def scenario(self) -> Scenario:
+        return self._ground.world.scenario
+
+
+class Ground:
+    """The workings of a `LiveStation`, which its aircraft drive. Epoch 0 is at time zero."""
+
+    def __init__(self, scenario: Scenario, seed: int | None) -> None:
+        self.world = world = new_world(scenario, seed)
+        shared = (fault for fault in scenario.faults if fault.reaches_station)
+        self.injector = Injector(shared, world.sky, world.zero_s, world.seed)
+        self.aircraft = 0
         self._places_m = [each[None] for each in world.antennas_enu_m]
         self._antennas = [Antenna(world, 1 + n, world.seed) for n in range(len(self._places_m))]
         self._station = world.new_station()
         self._bursts: collections.deque[Burst] = collections.deque()
         self._epoch: int | None = None
+        self._measured: list[Records] = []  # of the next epoch, by the first few antennas
         self._stocked_s = -math.inf
-        self._aircraft = 0
         self._looked: tuple[int, Records] | None = None
 
-    @property
-    def scenario(self) -> Scenario:
-        return self._world.scenario
-
-    def save(self) -> str:
-        """The whole state as versioned JSON. A sky file is named in it, not copied."""
-        return saving.dumps(_SAVED_KIND, _SAVED_VERSION, self._state())
-
-    @classmethod
-    def restore(cls, saved: str | bytes) -> Self:
-        """The station that `save` described."""
-        return cls._from_state(saving.loads(saved, _SAVED_KIND, _SAVED_VERSION))
-
-    def _state(self) -> dict[str, Any]:
+    def state(self) -> dict[str, Any]:
         return {
-            "scenario": scenario_toml(self.scenario),
             "station": self._station.save(),
             "antennas": [antenna.state() for antenna in self._antennas],
-            "injector": self._injector.state(),
+            "injector": self.injector.state(),
             "bursts": packed(self._bursts),
+            "measured": [saving.pack(rows) for rows in self._measured],
             "epoch": self._epoch,
             "stocked_s": self._stocked_s,
-            "aircraft": self._aircraft,
+            "aircraft": self.aircraft,
         }
 
-    @classmethod
-    def _from_state(cls, state: dict[str, Any]) -> Self:
-        self = cls(scenario_from_table(tomllib.loads(state["scenario"]), Path(_SAVED_KIND)))
+    def resume(self, state: dict[str, Any]) -> None:
         self._station = Station.restore(state["station"])
         for antenna, saved in zip(self._antennas, state["antennas"], strict=True):
             antenna.resume(saved)
-        self._injector.resume(state["injector"])
+        self.injector.resume(state["injector"])
         self._bursts.extend(unpacked(state["bursts"]))
+        for saved in state["measured"]:
+            self._measured.append(np.zeros(len(self.world.sky.prns), OBSERVATION))
+            saving.unpack(saved, self._measured[-1])
         self._epoch, self._stocked_s = state["epoch"], state["stocked_s"]
-        self._aircraft = state["aircraft"]
-        return self
+        self.aircraft = state["aircraft"]
 
-    def _times_s(self, first: int, last: int) -> Floats:
+    def times_s(self, first: int, last: int) -> Floats:
         epochs = np.arange(first, last + 1, dtype=float)
-        return self._world.zero_s + epochs * self.scenario.flight.interval_s
+        return self.world.zero_s + epochs * self.world.scenario.flight.interval_s
 
-    def _looks(self, epoch: int, times_s: Floats) -> Records:
-        """The sky at one epoch, which the station and each aircraft ask for in turn."""
+    def looks(self, epoch: int) -> Records:
+        """The sky at one epoch, which each antenna asks for in turn."""
         if self._looked is None or self._looked[0] != epoch:
-            self._looked = epoch, self._world.sky.look(times_s, self._world.sky.prns)
+            sky = self.world.sky
+            self._looked = epoch, sky.look(self.times_s(epoch, epoch), sky.prns)
         return self._looked[1]
 
-    def _reach(self, epoch: int) -> None:
+    def reach(self, epoch: int) -> None:
         """Have broadcast up to this epoch. After a leap in time, start afresh a lead-in earlier."""
-        flight = self.scenario.flight
-        if self._epoch is None or abs(epoch - self._epoch) > flight.epoch_at(MAX_STEP_S):
+        longest = self.world.scenario.flight.epoch_at(MAX_STEP_S) + 2
+        if self._epoch is None or abs(epoch - self._epoch) > longest:
             self._restart(epoch)
-            return
-        while self._epoch < epoch:
-            self._epoch += 1
-            times_s = self._times_s(self._epoch, self._epoch)
-            rows = self._measure(times_s, self._looks(self._epoch, times_s), self._places_m)
-            time_s = float(times_s[0])
-            self._bursts += self._station.step([Measurements.from_rows(time_s, r[0]) for r in rows])
-            while self._bursts and self._bursts[0][0] < time_s - flight.lead_in_s - MAX_STEP_S:
-                self._bursts.popleft()
+        while self.work_toward(epoch):
+            pass
+
+    def work_toward(self, epoch: int) -> bool:
+        """Do one piece of the next epoch, so that no frame bears it all. False if none is left."""
+        if self._epoch is None or self._epoch >= epoch:
+            return False
+        times_s, number = self.times_s(self._epoch + 1, self._epoch + 1), len(self._measured)
+        if number < len(self._antennas):
+            looks, enu_m = self.looks(self._epoch + 1), self._places_m[number]
+            rows = self._antennas[number].measure(times_s, looks, enu_m, (self.injector,))
+            self._measured.append(rows[0])
+            return True
+        time_s, self._epoch = float(times_s[0]), self._epoch + 1
+        self._stocked_s = stock(self.world, self._station, self._stocked_s, times_s)
+        measurements = [Measurements.from_rows(time_s, rows) for rows in self._measured]
+        self._bursts += self._station.step(measurements)
+        self._measured = []
+        oldest_s = time_s - self.world.scenario.flight.lead_in_s - 2.0 * MAX_STEP_S
+        while self._bursts and self._bursts[0][0] < oldest_s:
+            self._bursts.popleft()
+        return True
 
     def _restart(self, epoch: int) -> None:
-        world = self._world
-        self._station, self._epoch, self._stocked_s = world.new_station(), epoch, -math.inf
-        for antenna in self._antennas:
+        world, sky = self.world, self.world.sky
+        self._station, self._epoch, self._measured = world.new_station(), epoch, []
+        times_s = self.times_s(epoch - world.scenario.flight.lead_in_epochs, epoch)
+        self._stocked_s = stock(world, self._station, -math.inf, times_s)
+        looks, bases = sky.look(times_s, sky.prns), []
+        for antenna, place_m in zip(self._antennas, self._places_m, strict=True):
             antenna.restart()
-        times_s = self._times_s(epoch - self.scenario.flight.lead_in_epochs, epoch)
-        places_m = [np.tile(each, (len(times_s), 1)) for each in self._places_m]
-        names, band = world.sky.satellites, self.scenario.station.second_band
-        rows = self._measure(times_s, world.sky.look(times_s, world.sky.prns), places_m)
-        bases = [Observations.from_rows(times_s, names, each, band) for each in rows]
+            enu_m = np.tile(place_m, (len(times_s), 1))
+            rows = antenna.measure(times_s, looks, enu_m, (self.injector,))
+            bases.append(Observations.from_rows(times_s, sky.satellites, rows, None))
         self._bursts = collections.deque(self._station.run(bases))
 
-    def _measure(self, times_s: Floats, looks: Records, places_m: list[Floats]) -> list[Records]:
-        self._stocked_s = stock(self._world, self._station, self._stocked_s, times_s)
-        return [
-            antenna.measure(times_s, looks, enu_m, (self._injector,))
-            for antenna, enu_m in zip(self._antennas, places_m, strict=True)
-        ]
-
-    def _sent(self, start_s: float, end_s: float) -> list[Burst]:
+    def sent(self, start_s: float, end_s: float) -> list[Burst]:
         """The bursts that begin from `start_s` until just before `end_s`."""
         recent = itertools.takewhile(lambda burst: burst[0] >= start_s, reversed(self._bursts))
         return [burst for burst in recent if burst[0] < end_s][::-1]
 
 
-def packed(bursts: Any) -> list[tuple[float, str]]:
+def packed(bursts: Iterable[Burst]) -> list[tuple[float, str]]:
     return [(time_s, base64.b64encode(data).decode()) for time_s, data in bursts]
 
 
