@@ -10,8 +10,10 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from numba.core import codegen, compiler, types
+from numba.core import codegen, compiler
 from numba.core.registry import cpu_target
+from numba.core.types.functions import Function
+from numba.core.types.misc import Omitted, unliteral
 from numba.core.typing.templates import AbstractTemplate
 
 # Kernels never allocate, so they do without reference counts, which cost an atomic add a call.
@@ -28,12 +30,12 @@ def callee_type(function: Callable[..., Any]) -> Any:
             declared = inspect.signature(function)
             given = declared.bind(*arguments, **keywords).arguments
             kinds = (
-                types.unliteral(given[name]) if name in given else types.Omitted(each.default)
+                unliteral(given[name]) if name in given else Omitted(each.default)
                 for name, each in declared.parameters.items()
             )
             return _translated(function, tuple(kinds))
 
-    return types.Function(Call)
+    return Function(Call)
 
 
 @functools.cache

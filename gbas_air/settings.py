@@ -51,9 +51,9 @@ def choose(what: str, name: object, known: Iterable[str]) -> str:
     return choices[_folded(name)]
 
 
-def one_of(what: str, *known: str) -> Callable[[str], str]:
-    """An attrs converter that accepts only the given names."""
-    return lambda name: choose(what, name, known)
+def one_of(what: str, *known: str, default: Any = attrs.NOTHING) -> Any:
+    """An attrs field that accepts only the given names."""
+    return attrs.field(default=default, converter=lambda name: choose(what, name, known))
 
 
 def between(low: float, high: float) -> Validator:
@@ -78,8 +78,12 @@ def _converter() -> cattrs.Converter:
     for kind in (bool, int, float, str):
         converter.register_structure_hook(kind, _scalar)
     converter.register_structure_hook_func(attrs.has, _table)
-    converter.register_structure_hook_func(lambda kind: typing.get_origin(kind) is tuple, _sequence)
+    converter.register_structure_hook_func(_is_tuple, _sequence)
     return converter
+
+
+def _is_tuple(kind: object) -> bool:
+    return typing.get_origin(kind) is tuple
 
 
 def _scalar(value: object, kind: type) -> object:

@@ -20,7 +20,7 @@ def test_keys_and_names_may_be_in_any_letter_case():
         ({"channel": 21237.5}, "channel: expected a whole number"),
         ({"mask_deg": math.nan}, "mask_deg must be from 0 to 90"),
         ({"mask_deg": 1, "Mask_Deg": 2}, "given twice"),
-        ({"channel": 20411}, "names no frequency"),
+        ({"channel": 20411}, "outside the VDB band"),
         ({"strategy": "I"}, "needs interfrequency_bias_m"),
     ],
 )

@@ -36,7 +36,7 @@ def blank_rows(shape: tuple[int, ...], prns: ArrayLike) -> Records:
 def _filled(
     shape: tuple[int, ...], satellites: Sequence[str], **given: ArrayLike | None
 ) -> Records:
-    prns = [prn_of(satellite) for satellite in satellites]
+    prns = [prn_of(str(satellite)) for satellite in satellites]
     if len(set(prns)) != len(prns):
         raise GbasError(f"a satellite is listed twice in {list(satellites)}")
     rows = blank_rows((*shape, len(prns)), prns)
@@ -54,6 +54,14 @@ def _numbers(name: str, values: ArrayLike) -> Floats:
         return np.array(values, np.float64)
     except (TypeError, ValueError) as error:
         raise GbasError(f"{name} must hold numbers: {error}") from None
+
+
+def checked_time(time_s: float) -> float:
+    """A caller's time as a float. NaN passes: the receiver flags it."""
+    try:
+        return float(time_s)
+    except (TypeError, ValueError):
+        raise GbasError(f"time_s must be seconds since 1980-01-06, not {time_s!r}") from None
 
 
 class _Ranges:
@@ -112,7 +120,7 @@ class Measurements(_Ranges):
     ) -> None:
         first = {"code_m": code_m, "carrier_m": carrier_m, "lost_lock": lost_lock}
         second = {"code2_m": code2_m, "carrier2_m": carrier2_m, "lost_lock2": lost_lock2}
-        self.__attrs_init__(float(time_s), _filled((), satellites, **first, **second))
+        self.__attrs_init__(checked_time(time_s), _filled((), satellites, **first, **second))
 
     @classmethod
     def from_rows(cls, time_s: float, rows: Records) -> Self:

@@ -1,5 +1,6 @@
 """GPS carriers, and the names of satellites."""
 
+import functools
 import re
 
 from gbas_air.errors import GbasError
@@ -22,6 +23,7 @@ def satellite_name(prn: int) -> str:
     return f"G{prn:02d}"
 
 
+@functools.lru_cache(maxsize=256)
 def prn_of(satellite: str) -> int:
     """5 for `"G05"`."""
     match = _SATELLITE.fullmatch(str(satellite).strip())

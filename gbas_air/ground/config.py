@@ -62,13 +62,13 @@ class StationConfig:
     """Continuity and integrity designator; 7 is unhealthy. None is 2 with GAST D, otherwise 1."""
     dmax_m: float = _within(0.0, 0.0, 510e3)
     """The maximum use distance, in steps of 2 km. 0 is no limit."""
-    ephemeris_crc_order: str = attrs.field(
-        default="r9-first", converter=one_of("ephemeris CRC order", "r9-first", "r1-first")
+    ephemeris_crc_order: str = one_of(
+        "ephemeris CRC order", "r9-first", "r1-first", default="r9-first"
     )
     """The disputed octet order of the ephemeris CRC, as at the receiver."""
 
     # Error bounds
-    accuracy_designator: str = attrs.field(default="C", converter=one_of("GAD", "A", "B", "C"))
+    accuracy_designator: str = one_of("GAD", "A", "B", "C", default="C")
     """The ground accuracy curve, A, B or C."""
     a2_m: float | None = _within(None, 0.0, 1.0)
     """The part of that curve which more receivers do not reduce. None is the designator's."""
@@ -106,7 +106,7 @@ class StationConfig:
     """How long the station stays on an old ephemeris, so that aircraft have the new one."""
 
     # Dual frequency
-    second_band: str = attrs.field(default="L5", converter=one_of("second band", "L5", "L2"))
+    second_band: str = one_of("second band", "L5", "L2", default="L5")
     """L5 or L2. The aircraft must use the same: no message says which."""
     dual_smoothing_s: float = _within(100.0, 1.0, 100.0)
     """Time constant of the DFree and IFree filters. Also as in the aircraft."""

@@ -14,6 +14,8 @@ from gbas_air.integrity.projection import (
     MAX_RECEIVERS,
     ROW,
     VERTICAL,
+    X,
+    Y,
     direction_of,
     project,
 )
@@ -30,9 +32,7 @@ _AXES = (("vpl", "d_v_m", "vertical", VERTICAL), ("lpl", "d_l_m", "lateral", LAT
 class Situation:
     """The aircraft (AAD B, AMD A, on L1 and L5) and the station's broadcast parameters."""
 
-    service: str = attrs.field(
-        default="gast-c", converter=one_of("service", "gast-c", "gast-d", "dfree", "ifree")
-    )
+    service: str = one_of("service", "gast-c", "gast-d", "dfree", "ifree", default="gast-c")
     distance_m: float = attrs.field(default=5000.0, validator=between(0.0, 1e6))
     speed_mps: float = attrs.field(default=70.0, validator=between(0.0, 1000.0))
     height_m: float = attrs.field(default=0.0, validator=between(-5000.0, 1e5))
@@ -88,6 +88,8 @@ def sky_levels(sky: Sky, situation: Situation) -> dict[str, float | Floats]:
         parts_m = _bounds_m(rows, situation, axis)
         found[f"{level}_m"] = float(np.nanmax(list(parts_m.values()))) + shift_m
         found |= {f"{level}_{part}_m": bound_m + shift_m for part, bound_m in parts_m.items()}
+    if situation.service == "gast-d":
+        found["hpl_m"] += math.hypot(*(np.sum(rows["s"][:, i] * sky.dsigma_m) for i in (X, Y)))
     found["s_vert_max"], found["s_vert2"] = levels.largest_slopes(rows, VERTICAL)
     return found
 

@@ -33,7 +33,7 @@ _log = logging.getLogger("gbas_air")
 class Link:
     """The network options of `gbas-air serve`, which its help describes."""
 
-    protocol: str = attrs.field(converter=one_of("protocol", "json", *_SIMULATOR_PORTS))
+    protocol: str = one_of("protocol", "json", *_SIMULATOR_PORTS)
     host: str
     port: int
     simulator: str | None

@@ -11,6 +11,7 @@ from gbas_air.integrity.levels import FRONT_GRADIENT, K_FFMD_DUAL, K_IONO, K_MD_
 from gbas_air.integrity.monitors import DSIGMA_SIGMA_M, RRFM_K
 from gbas_air.settings import between, one_of
 from gbas_air.smoothing.divergence import IONO_RATE_K
+from gbas_air.vdb.channels import split_channel
 
 SERVICES = ("gast-c", "gast-d", "dfree", "ifree", "hybrid")
 
@@ -23,7 +24,7 @@ def _limit(default: float, high: float = math.inf) -> Any:
 class ReceiverConfig:
     """`ReceiverConfig(service="gast-d", channel=21237)`. An infinite threshold never trips."""
 
-    service: str = attrs.field(default="gast-c", converter=one_of("service", *SERVICES))
+    service: str = one_of("service", *SERVICES, default="gast-c")
     """The best service wanted: gast-c, gast-d, dfree, ifree or hybrid."""
     channel: int | None = attrs.field(default=None, validator=between(20001, 39999))
     """Selects an approach or a positioning service. None takes the first station's positioning."""
@@ -41,9 +42,9 @@ class ReceiverConfig:
     """A larger jump in code minus carrier, whole milliseconds apart, restarts the filters."""
     extrapolation_s: float = _limit(1.5)
     """How far `extrapolate` may carry an output before flagging it."""
-    accuracy_designator: str = attrs.field(default="B", converter=one_of("AAD", "A", "B"))
+    accuracy_designator: str = one_of("AAD", "A", "B", default="B")
     """The airborne noise curve, A or B. GAST D needs B."""
-    multipath_designator: str = attrs.field(default="A", converter=one_of("AMD", "A", "B"))
+    multipath_designator: str = one_of("AMD", "A", "B", default="A")
     """The airframe multipath curve, A or B."""
     sigma_scale: float = attrs.field(default=1.0, validator=between(0.01, 1000.0))
     """Multiplies the airborne noise and multipath sigmas, for antennas that are not aviation's."""
@@ -51,8 +52,8 @@ class ReceiverConfig:
     """The code-carrier divergence that a young filter's sigma allows for."""
 
     # Messages
-    ephemeris_crc_order: str = attrs.field(
-        default="r9-first", converter=one_of("ephemeris CRC order", "r9-first", "r1-first")
+    ephemeris_crc_order: str = one_of(
+        "ephemeris CRC order", "r9-first", "r1-first", default="r9-first"
     )
     """The disputed octet order of the ephemeris CRC: r9-first, or r1-first as printed in 2006."""
     approach_timeout_s: float = _limit(3.5)
@@ -71,6 +72,8 @@ class ReceiverConfig:
     # Every service
     false_alert_probability: float = attrs.field(default=1e-7, validator=between(1e-30, 0.5))
     """Of each residual consistency test."""
+    inconsistent_hold_s: float = _limit(0.0)
+    """How long `inconsistent_ranges` stays raised after the test last failed. For poor skies."""
     correction_magnitude_m: float = _limit(200.0)
     """The most that the corrections may move the horizontal position."""
     max_val_m: float = _limit(math.inf)
@@ -111,7 +114,7 @@ class ReceiverConfig:
     """The largest sum of two lateral slopes."""
 
     # Dual frequency
-    second_band: str = attrs.field(default="L5", converter=one_of("second band", "L5", "L2"))
+    second_band: str = one_of("second band", "L5", "L2", default="L5")
     """L5 or L2. The station must use the same: no message says which."""
     dual_smoothing_s: float = attrs.field(default=100.0, validator=between(1.0, 100.0))
     """Time constant of the DFree and IFree filters, usually 30 or 100. Also as at the station."""
@@ -119,7 +122,7 @@ class ReceiverConfig:
     """DFree smooths the second band's code instead of L1's."""
     kappa: float | None = attrs.field(default=None, validator=between(0.01, 10.0))
     """The second band's code noise over L1's. None is 0.5 for L5 and 1 for L2."""
-    strategy: str = attrs.field(default="II", converter=one_of("strategy", "I", "II", "III"))
+    strategy: str = one_of("strategy", "I", "II", "III", default="II")
     """The hybrid's switch: I per satellite, II on the smaller VPL, III on any detection."""
     interfrequency_bias_m: float | None = attrs.field(default=None, validator=between(-1e3, 1e3))
     """Second-band minus L1 code delay of this receiver, less the station's. For strategy I."""
@@ -135,10 +138,8 @@ class ReceiverConfig:
     """The H1 multiplier."""
 
     def __attrs_post_init__(self) -> None:
-        if self.channel is not None and not 1 <= (self.channel - 20000) % 411 <= 399:
-            raise GbasError(
-                f"channel {self.channel} names no frequency from 108.025 to 117.975 MHz"
-            )
+        if self.channel is not None:
+            split_channel(self.channel)
         if self.service == "gast-d" and self.accuracy_designator != "B":
             raise GbasError("service gast-d needs accuracy_designator B")
         if self.strategy == "I" and self.interfrequency_bias_m is None:

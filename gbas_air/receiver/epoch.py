@@ -4,6 +4,7 @@ from gbas_air.gnss.signals import MAX_PRN
 from gbas_air.gnss.vectors import load
 from gbas_air.jit import Floats, Ints, Octets, Record, Records, kernel
 from gbas_air.receiver.conditions import follow_region, station_flags, tune
+from gbas_air.receiver.fitting import held_flags
 from gbas_air.receiver.gast_d_satellites import watch_divergence
 from gbas_air.receiver.guidance import guide
 from gbas_air.receiver.inbox import LAST_TIME_S, receive
@@ -29,13 +30,14 @@ def run_epochs(
     ephemerides: Records,
     times_s: Floats,
     seen: Records,
-    broadcast: tuple[Floats, Ints, Octets],
+    bursts_s: Floats,
+    offsets: Ints,
+    octets: Octets,
     latency_s: float,
     outputs: Records,
     satellites: Records,
 ) -> None:
     """Hear each burst and solve each epoch, in order of time."""
-    bursts_s, offsets, octets = broadcast
     heard = 0
     for epoch in range(len(times_s) + 1):
         last = epoch == len(times_s)
@@ -43,12 +45,12 @@ def run_epochs(
             receive(states, octets[offsets[heard] : offsets[heard + 1]], bursts_s[heard])
             heard += 1
         if not last:
-            step_epoch(states, ephemerides, times_s[epoch], seen[epoch], satellites[epoch])
+            _step_epoch(states, ephemerides, times_s[epoch], seen[epoch], satellites[epoch])
             outputs[epoch] = states[0].flight.output[0]
 
 
 @kernel
-def step_epoch(
+def _step_epoch(
     states: Records, ephemerides: Records, time_s: float, seen: Records, satellites: Records
 ) -> None:
     """Solve one epoch into the state's `output` and into `satellites`."""
@@ -71,7 +73,7 @@ def step_epoch(
     else:
         lose_gast_d(state.flight)
     solution = state.work.solutions[active]
-    out.flags |= crc_flags | solution.flags
+    out.flags |= crc_flags | solution.flags | held_flags(state, solution.flags)
     if solution.solved:
         publish_solution(state, active, out)
         guide(state, out, load(solution.position_m))

@@ -61,6 +61,17 @@ def fit_consistent(state: Record, solution: Record) -> int:
 
 
 @kernel
+def held_flags(state: Record, flags: int) -> int:
+    """Keep a failed test's flag up: the filters carry errors that a later test can miss."""
+    flight = state.flight
+    if flags & Flag.INCONSISTENT_RANGES:
+        flight.inconsistent_s = flight.time_s
+    since_s = flight.time_s - flight.inconsistent_s
+    held = flight.inconsistent_s > 0.0 and since_s < state.settings.inconsistent_hold_s
+    return Flag.INCONSISTENT_RANGES.value if held else 0
+
+
+@kernel
 def suspects(solution: Record, count: int) -> tuple[int, float, float]:
     """The row whose removal lowers chi-square most, by how much, and the next largest drop."""
     rows = solution.rows[:count]

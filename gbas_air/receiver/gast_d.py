@@ -3,7 +3,7 @@
 import math
 
 from gbas_air.gnss.vectors import load
-from gbas_air.integrity.levels import largest_slopes
+from gbas_air.integrity.levels import largest_slopes, reference_receivers
 from gbas_air.integrity.monitors import largest_bias_m, rrfm_sigma_m
 from gbas_air.integrity.projection import LATERAL, VERTICAL, X, count_used
 from gbas_air.jit import Record, kernel
@@ -109,9 +109,9 @@ def _position_monitors(state: Record, solution: Record, out: Record) -> int:
 
     out.rrfm_vertical_m, out.rrfm_vertical_threshold_m = _rrfm_m(state, VERTICAL, out.d_v_m)
     out.rrfm_lateral_m, out.rrfm_lateral_threshold_m = _rrfm_m(state, LATERAL, out.d_l_m)
-    if out.rrfm_vertical_m > out.rrfm_vertical_threshold_m:
-        flags |= Flag.REFERENCE_RECEIVER_FAULT
-    if out.rrfm_lateral_m > out.rrfm_lateral_threshold_m:
+    over = out.rrfm_vertical_m > out.rrfm_vertical_threshold_m
+    over |= out.rrfm_lateral_m > out.rrfm_lateral_threshold_m
+    if over and reference_receivers(rows) > 1:  # a lone receiver has no B-values to judge
         flags |= Flag.REFERENCE_RECEIVER_FAULT
 
     out.s_vert_max, out.s_vert2 = largest_slopes(rows, VERTICAL)

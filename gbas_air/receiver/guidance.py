@@ -29,6 +29,7 @@ _APPROACH_ONLY = (
     | Flag.CORRECTIONS_STALE
 )
 _CLOCK_SLACK_S = 0.1  # a caller's clock may be this far behind the receiver's time tags
+_STILL_S = 0.01  # how long a position holds with no velocity to carry it
 
 
 @kernel
@@ -57,7 +58,8 @@ def extrapolate(states: Records, time_s: float, offset_m: Vector, outputs: Recor
     if out.service == NONE:
         return
     moved_m = add(offset_m, scale(load(state.flight.velocity_mps), elapsed_s))
-    if not (-_CLOCK_SLACK_S <= elapsed_s <= settings.extrapolation_s and norm(moved_m) < 1e6):
+    in_time = -_CLOCK_SLACK_S <= elapsed_s <= settings.extrapolation_s
+    if not (in_time and (out.velocity_valid or abs(elapsed_s) <= _STILL_S) and norm(moved_m) < 1e6):
         out.flags |= Flag.MEASUREMENTS_TIMEOUT
         moved_m = (0.0, 0.0, 0.0)
     out.flags |= service_flags(state, LONG, time_s, settings.approach_timeout_s)

@@ -146,7 +146,7 @@ class _Satellite(Generic[Real]):
 
 
 def _record_fields(kind: Any) -> dict[str, type]:
-    types: dict[Any, type] = {Real: float, Whole: int, Truth: bool}  # type: ignore[misc]
+    types: dict[Any, type] = {Real: float, Whole: int, Truth: bool}
     return {field.name: types[field.type] for field in attrs.fields(kind)}
 
 
@@ -185,7 +185,7 @@ class Output(_Epoch[float, int, bool]):
     _satellite_records: bytes = attrs.field(repr=False)
 
     @classmethod
-    def from_records(cls, epoch: tuple[Any, ...], satellites: bytes) -> Self:
+    def from_records(cls, epoch: Any, satellites: bytes) -> Self:
         """From the values of an EPOCH record and the bytes of SATELLITE records."""
         service, flags, fallback = epoch[-3:]
         names = SERVICE_NAMES[service], flag_reasons(flags), flag_reasons(fallback)

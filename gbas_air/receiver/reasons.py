@@ -91,7 +91,7 @@ MESSAGES = {
     "bias_approach_monitor": "a reference receiver's bias is too large to begin the approach",
     "past_gpip": "the aircraft is past the point where the glide path meets the runway",
     "past_garp": "the aircraft is past the lateral reference point",
-    "measurements_timeout": "the last measurements are too old to extrapolate",
+    "measurements_timeout": "the last measurements are too old to extrapolate, or gave no velocity",
     "gast_d_not_offered": "the station or the approach does not offer GAST D",
     "not_authenticated": "the broadcast has not been authenticated",
     "z_count_mismatch": "Type 1 and Type 11 are of different epochs",

@@ -1,6 +1,5 @@
 """The receiver as users hold it: a thin shell around one state record and the epoch kernel."""
 
-import copy
 import math
 from collections.abc import Sequence
 from typing import Self
@@ -11,11 +10,10 @@ import numpy as np
 from gbas_air import saving
 from gbas_air.errors import GbasError
 from gbas_air.gnss.ephemeris import VALID_FOR_S, Ephemeris, as_records
-from gbas_air.gnss.measurements import Measurements, Observations
-from gbas_air.gnss.signals import MAX_PRN
+from gbas_air.gnss.measurements import OBSERVATION, Measurements, Observations, checked_time
 from gbas_air.jit import Records
 from gbas_air.receiver.config import ReceiverConfig
-from gbas_air.receiver.epoch import run_epochs, step_epoch
+from gbas_air.receiver.epoch import run_epochs
 from gbas_air.receiver.guidance import extrapolate
 from gbas_air.receiver.inbox import receive
 from gbas_air.receiver.output import EPOCH, SATELLITE, Output, Table
@@ -27,6 +25,7 @@ from gbas_air.vdb.broadcast import Broadcast
 
 _SAVED_KIND, _SAVED_VERSION = "gbas-air receiver", 1
 _SAVED_PARTS = ("radio", "flight")
+_SILENCE = (np.zeros(0), np.zeros(1, np.int64), np.zeros(0, np.uint8), 0.0)
 
 
 @attrs.frozen(eq=False)
@@ -50,18 +49,28 @@ class Receiver:
     """
 
     def __init__(self, config: ReceiverConfig | None = None) -> None:
-        self._config = config or ReceiverConfig()
+        self._config = ReceiverConfig() if config is None else config
+        if not isinstance(self._config, ReceiverConfig):
+            raise GbasError(f"Receiver takes a ReceiverConfig, not {type(config).__name__}")
         self._ephemerides: dict[tuple[str, int, float], Ephemeris] = {}
         self._ephemeris_records: Records | None = None
-        self._satellites = np.zeros(MAX_PRN, SATELLITE)
+        self._recorded: list[Ephemeris] = []
+        self._state = new_state(self._config)
+        self._state["flight"]["output"] = BLANK_EPOCH
+        self._state["flight"]["output"]["flags"] = Flag.MEASUREMENTS_TIMEOUT
         self._satellite_bytes = b""
-        self._attach(new_state(self._config))
-        self._output[:] = BLANK_EPOCH
-        self._output["flags"] = Flag.MEASUREMENTS_TIMEOUT
+        # Room for one epoch, so that `step` allocates nothing but its result.
+        self._time_s, self._output = np.zeros(1), np.zeros(1, EPOCH)
+        self._satellites = np.zeros((1, 0), SATELLITE)
 
     @property
     def config(self) -> ReceiverConfig:
         return self._config
+
+    @property
+    def time_s(self) -> float:
+        """The time tag of the last epoch solved, or zero."""
+        return float(self._state["flight"]["time_s"].item())
 
     @property
     def counts(self) -> RadioCounts:
@@ -73,13 +82,14 @@ class Receiver:
         if not isinstance(ephemeris, Ephemeris):
             raise GbasError(f"add_ephemeris takes an Ephemeris, not {type(ephemeris).__name__}")
         key = (ephemeris.satellite, ephemeris.iode, ephemeris.toe_s)
-        if self._ephemerides.get(key) is not ephemeris:
+        held = self._ephemerides.get(key)
+        if held is not ephemeris and held != ephemeris:
             self._ephemerides[key] = ephemeris
             self._ephemeris_records = None
 
     def lift_off(self, time_s: float) -> None:
         """Say when the aircraft left the ground: the GAST D monitors wait five minutes from it."""
-        if math.isnan(time_s):
+        if math.isnan(checked_time(time_s)):
             raise GbasError("the time of lift-off is NaN")
         self._state["flight"]["liftoff_s"] = time_s
 
@@ -87,16 +97,18 @@ class Receiver:
         """Hear a burst (synchronisation word to fill), or message blocks, begun at `time_s`."""
         if not isinstance(data, bytes | bytearray | memoryview):
             raise GbasError(f"receive_vdb takes bytes, not {type(data).__name__}")
-        receive(self._state, np.frombuffer(bytearray(data), np.uint8), float(time_s))
+        receive(self._state, np.frombuffer(bytearray(data), np.uint8), checked_time(time_s))
 
     def step(self, measurements: Measurements) -> Output:
         """Solve one epoch."""
         if not isinstance(measurements, Measurements):
             raise GbasError(f"step takes Measurements, not {type(measurements).__name__}")
-        seen = measurements.rows
-        satellites = self._satellites[: len(seen)]
-        step_epoch(self._state, self._records(), measurements.time_s, seen, satellites)
-        self._satellite_bytes = satellites.tobytes()
+        self._time_s[0], seen = measurements.time_s, measurements.rows[np.newaxis]
+        if self._satellites.shape != seen.shape:
+            self._satellites = np.zeros(seen.shape, SATELLITE)
+        outputs = self._output, self._satellites
+        run_epochs(self._state, self._records(), self._time_s, seen, *_SILENCE, *outputs)
+        self._satellite_bytes = self._satellites.tobytes()
         return Output.from_records(self._output.item(), self._satellite_bytes)
 
     def run(self, recording: Recording) -> Table:
@@ -112,9 +124,11 @@ class Receiver:
         run_epochs(
             self._state,
             self._records(),
-            np.ascontiguousarray(observations.time_s),
-            np.ascontiguousarray(observations.rows),
-            (broadcast.time_s, broadcast.offsets, broadcast.octets),
+            np.require(observations.time_s, np.float64, "CW"),
+            np.require(observations.rows, OBSERVATION, "CW"),
+            np.require(broadcast.time_s, np.float64, "CW"),
+            np.require(broadcast.offsets, np.int64, "CW"),
+            np.require(broadcast.octets, np.uint8, "CW"),
             float(recording.latency_s),
             outputs,
             satellites,
@@ -128,24 +142,22 @@ class Receiver:
 
         `offset_m` is the ECEF vector from the antenna to the point that is guided.
         """
-        x_m, y_m, z_m = offset_m
-        offset = (float(x_m), float(y_m), float(z_m))
-        extrapolate(self._state, float(time_s), offset, self._extrapolated)
-        return Output.from_records(self._extrapolated.item(), self._satellite_bytes)
+        try:
+            x_m, y_m, z_m = map(float, offset_m)
+        except (TypeError, ValueError):
+            raise GbasError(f"offset_m must be three numbers, not {offset_m!r}") from None
+        extrapolate(self._state, checked_time(time_s), (x_m, y_m, z_m), self._output)
+        return Output.from_records(self._output.item(), self._satellite_bytes)
 
     def copy(self) -> Self:
         """An independent receiver in the same state."""
         twin = type(self)(self._config)
-        twin._attach(self._state.copy())
-        twin._ephemerides = self._ephemerides.copy()
-        twin._ephemeris_records = copy.copy(self._ephemeris_records)
+        twin._state = self._state.copy()
+        twin._ephemerides, twin._recorded = self._ephemerides.copy(), self._recorded
         twin._satellite_bytes = self._satellite_bytes
         return twin
 
     def __copy__(self) -> Self:
-        return self.copy()
-
-    def __deepcopy__(self, _: object) -> Self:
         return self.copy()
 
     def save(self) -> str:
@@ -168,28 +180,26 @@ class Receiver:
         receiver = cls(structure(body["config"], ReceiverConfig, _SAVED_KIND))
         for table in body["ephemerides"]:
             receiver.add_ephemeris(Ephemeris(**table))
-        receiver._ephemeris_records = as_records(receiver._ephemerides.values())
+        receiver._recorded = list(receiver._ephemerides.values())
         for part in _SAVED_PARTS:
             saving.unpack(body[part], receiver._state[part])
-        satellites = receiver._satellites[: body["satellite_count"]]
+        satellites = np.zeros(body["satellite_count"], SATELLITE)
         saving.unpack(body["satellites"], satellites)
         receiver._satellite_bytes = satellites.tobytes()
         return receiver
-
-    def _attach(self, state: Records) -> None:
-        self._state = state
-        self._output = state["flight"]["output"][0]
-        self._extrapolated = np.zeros(1, EPOCH)
 
     def _records(self) -> Records:
         """The ephemerides as the kernels read them, rebuilt after any is added."""
         if self._ephemeris_records is None:
             flight = self._state["flight"]
-            oldest_s = flight["time_s"].item() - VALID_FOR_S
+            oldest_s = self.time_s - VALID_FOR_S
             held = self._ephemerides.items()
             self._ephemerides = {key: each for key, each in held if each.toe_s >= oldest_s}
-            self._ephemeris_records = as_records(self._ephemerides.values())
-            flight["channels"]["ephemeris"] = -1
+            # Each channel keeps its ephemeris, so that when another arrives changes no result.
+            places = {each: index for index, each in enumerate(self._ephemerides.values())}
+            moved = np.array([*(places.get(each, -1) for each in self._recorded), -1])
+            flight["channels"]["ephemeris"] = moved[flight["channels"]["ephemeris"]]
+            self._recorded, self._ephemeris_records = list(places), as_records(places)
         return self._ephemeris_records
 
     def _check_band(self, observations: Observations) -> None:

@@ -141,6 +141,7 @@ FLIGHT = layout(
     speed_mps=float,  # horizontal
     in_region=bool,
     admitted=bool,  # to the approach region, by a healthy station with fresh data
+    inconsistent_s=float,  # when the active solution last failed its residual test
     gast_d_active=bool,
     gast_d_lost=bool,
     bam_passed_for=(int, len(SERVICE_NAMES)),  # a bit for each satellite of the set

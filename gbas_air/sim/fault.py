@@ -39,7 +39,7 @@ def satellite_field(default: str) -> Any:
 
 
 def place_field(default: str) -> Any:
-    return attrs.field(default=default, converter=one_of("place", *PLACES))
+    return one_of("place", *PLACES, default=default)
 
 
 class Signals(NamedTuple):

@@ -53,7 +53,7 @@ class ForeignStation(RadioFault):
     gbas_id: str = attrs.field(
         default="AWAY", converter=lambda text: StationConfig(gbas_id=text).gbas_id
     )
-    slot: str = attrs.field(default="H", converter=one_of("slot", *SLOT_NAMES))
+    slot: str = one_of("slot", *SLOT_NAMES, default="H")
     error_m: float = ranged(50.0, 0.0, 300.0)
     """Its corrections differ from ours by this much: more for odd PRNs, less for even."""
 

@@ -32,9 +32,7 @@ def _satellites(names: Iterable[str]) -> tuple[str, ...]:
 class SkySettings:
     """Which satellites there are, and when the flight takes place."""
 
-    constellation: str = attrs.field(
-        default="gps-24", converter=one_of("constellation", "gps-24", "gps-30")
-    )
+    constellation: str = one_of("constellation", "gps-24", "gps-30", default="gps-24")
     """Used when no file is named. Its tabulated epoch is the start of `gps_week`."""
     almanac: str | None = None
     """A YUMA or SEM file."""

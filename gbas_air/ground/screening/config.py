@@ -34,9 +34,9 @@ def _check_grid(_: object, field: "attrs.Attribute[Any]", values: tuple[float, .
 class ScreeningConfig:
     """`ScreeningConfig(method="targeted", c=0.5)`."""
 
-    method: str = attrs.field(default="sigma-vig", converter=one_of("method", *METHODS))
+    method: str = one_of("method", *METHODS, default="sigma-vig")
     """What is inflated: none, sigma-vig, targeted (Seo) or p-value (Ramakrishnan)."""
-    threat: str = attrs.field(default="conus", converter=one_of("threat model", *THREATS))
+    threat: str = one_of("threat model", *THREATS, default="conus")
     """A built-in threat model: conus, konno, bria or brazil."""
     own_threat: ThreatModel | None = None
     """Takes the place of `threat`."""

@@ -35,7 +35,7 @@ def _number(default: float | None, low: float, high: float) -> Any:
 class AvailabilityStudy:
     """`AvailabilityStudy(service="ifree", kappa=1.0)`. AAD B, GAD C4, no troposphere term."""
 
-    service: str = attrs.field(default="gast-c", converter=one_of("service", *SERVICES))
+    service: str = one_of("service", *SERVICES, default="gast-c")
     kappa: float = _number(0.5, 0.01, 10.0)
     """L5 code noise over L1's."""
     dfree_on_second_band: bool = False

@@ -54,7 +54,7 @@ class ScreeningStudy:
     p_value: float | None = attrs.field(default=None, validator=between(0.0, 0.001275))
     """None is 0.00014, or 0.00018 to assist sigma-vig."""
     k_md_e: float = attrs.field(default=K_MD_E, validator=between(0.0, 12.75))
-    ground: str = attrs.field(default="seo", converter=one_of("ground model", *_GROUND_MODELS))
+    ground: str = one_of("ground model", *_GROUND_MODELS, default="seo")
     """sigma_pr_gnd: seo, or an accuracy designator with its receivers, such as gad-c3."""
 
     def problem(
