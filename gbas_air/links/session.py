@@ -117,6 +117,8 @@ class Session:
             self._time_s = max(self._time_s, time_s)
             self.output = self._live.update(self._time_s, *state[1:])
         else:
+            if last is not None:  # a start solves an epoch, which must not repeat the last one
+                self._time_s += self._live.station.scenario.flight.interval_s
             self.output = self._live.warm_start(self._time_s, *state[1:])
             self._offset_s = state.time_s - self._time_s
             self.counts.warm_starts += 1

@@ -107,7 +107,7 @@ def test_serve_answers_in_lock_step_and_ctrl_c_leaves_whole_files(tmp_path):
     files = {each.name: each.read_text() for each in (tmp_path / "flown").iterdir()}
     assert set(files) == {"epochs.csv", "satellites.csv", "summary.json", "vdb.log", "report.html"}
     assert json.loads(files["summary.json"]) == printed
-    assert len(files["epochs.csv"].splitlines()) == 1 + 20
+    assert len(files["epochs.csv"].splitlines()) == 1 + 21
 
 
 def test_only_the_simulators_host_is_heard():
