@@ -3,6 +3,7 @@
 import base64
 import functools
 import hashlib
+import inspect
 import io
 import json
 from pathlib import Path
@@ -74,7 +75,7 @@ def _encode(value: Any) -> Any:
     if isinstance(value, functools.partial):
         return _encode([value.func, value.args, value.keywords])
     if hasattr(value, "__qualname__"):  # a function; if a method, its object counts too
-        return _encode([value.__name__, getattr(value, "__self__", None)])
+        return _encode([value.__name__, value.__self__ if inspect.ismethod(value) else None])
     raise TypeError(f"a checkpoint cannot hold a {type(value).__name__}")
 
 

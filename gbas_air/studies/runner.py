@@ -52,6 +52,8 @@ def run_chunks(
         raise GbasError(f"workers must be from 1 to {MAX_WORKERS}, not {workers}")
     if workers is not None and scheduler is not None:
         raise GbasError("give workers or a scheduler, not both: a cluster has its own workers")
+    if scheduler is not None and not scheduler.strip():  # Dask would start a cluster of its own
+        raise GbasError("the scheduler's address is empty")
     store = None if checkpoint is None else Checkpoint(checkpoint, (work, chunks))
     done, total = (0, initial) if store is None else store.resume(initial)
     if done == len(chunks):

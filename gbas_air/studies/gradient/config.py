@@ -194,6 +194,8 @@ def _overlaid(config: GradientConfig, table: Mapping[str, Any], path: PathLike) 
         given = {choose("key", key, [*values, "version"]): value for key, value in table.items()}
     except GbasError as error:
         raise GbasError(f"{path}: {error}") from None
+    if len(given) < len(table):
+        raise GbasError(f"{path}: a key is given twice")
     if (version := given.pop("version", SETTINGS_VERSION)) != SETTINGS_VERSION:
         raise GbasError(f"{path}: version {version!r}; this release reads {SETTINGS_VERSION}")
     return structure(values | given, GradientConfig, path)

@@ -43,9 +43,10 @@ def gradient_study(
     if not 0 <= seed < 2**64:
         raise GbasError(f"seed must be from 0 to 2^64 - 1, not {seed}")
     stream = None if on_grid else seed
+    starts = range(0, int(trials), CHUNK_TRIALS)
     tally = run_chunks(
-        functools.partial(_run_chunk, config, int(trials), stream),
-        range(0, int(trials), CHUNK_TRIALS),
+        functools.partial(_run_chunk, config, stream, starts),
+        starts,
         merged,
         Tally.empty(),
         workers=workers,
@@ -64,11 +65,11 @@ def default_preset(method: str) -> str:
     return "coarse" if choose("method", method, METHODS) == "grid" else "monte-carlo"
 
 
-def _run_chunk(config: GradientConfig, trials: int, seed: int | None, start: int) -> Tally:
-    stop = min(start + CHUNK_TRIALS, trials)
+def _run_chunk(config: GradientConfig, seed: int | None, starts: range, start: int) -> Tally:
+    stop = min(start + starts.step, starts.stop)
     if seed is None:
         threats = grid_threats(config, start, stop)
     else:
-        stream = np.random.SeedSequence(seed, spawn_key=(start // CHUNK_TRIALS,))
+        stream = np.random.SeedSequence(seed, spawn_key=(starts.index(start),))
         threats = random_threats(config, np.random.default_rng(stream), stop - start)
     return tally_of(config, threats, fly_threats(config, threats))
