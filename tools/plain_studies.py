@@ -89,8 +89,8 @@ class Sky:
         levels = [self.levels(1000.0 * km, *broadcast) for km in range(15)]
         found = np.zeros(len(self.members), bool)
         for decision, before in itertools.product(range(8), repeat=2):
-            height = 60.96 + 1000 * before * math.tan(math.radians(3))
-            val = min(0.095965 * height + 4.15, 43.35) if before else 10.0
+            feet = 200 + 1000 * before * math.tan(math.radians(3)) / 0.3048
+            val = min(0.02925 * feet + 4.15, 43.35)
             vpl, miev = levels[decision + before]
             found |= (vpl <= val) & (miev > 2.878 * val)
         return int(found.sum())

@@ -66,7 +66,7 @@ def load_constellation(source: PathLike, galileo: bool = False) -> Almanac:
 
 def day_s(step_s: float) -> Floats:
     """The epochs of one day, counted from the almanac's reference time."""
-    return np.arange(math.ceil(DAY_S / step_s - 1e-9)) * float(step_s)
+    return np.arange(math.ceil(DAY_S / step_s - 1e-9), dtype=np.float64) * step_s
 
 
 def motion(almanac: Almanac, elapsed_s: Floats) -> tuple[Floats, Floats]:

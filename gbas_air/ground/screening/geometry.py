@@ -110,8 +110,8 @@ def geometry_of(
     for skies, time_s in zip(views, times_s, strict=True):
         moved_m = satellites_m + time_s * velocities_mps
         _look(skies, paths, config.threat_model, station_m, moved_m, velocities_mps)
-    views = views.reshape(len(times_s) * len(paths), count)
-    return Geometry(views, places, design, subsets, np.zeros(count, ROW))
+    in_a_row = views.reshape(len(times_s) * len(paths), count)
+    return Geometry(in_a_row, places, design, subsets, np.zeros(count, ROW))
 
 
 @functools.lru_cache(maxsize=32)
@@ -141,7 +141,8 @@ def _look(
     for sky, path in zip(skies, paths, strict=True):
         hazard.aim(sky, enu, float(path.course_deg or 0.0))
     elevations_deg = np.degrees(np.arcsin(np.minimum(enu[:, 2], 1.0)))
-    gradients = 1e-6 * np.interp(elevations_deg, *zip(*threat.gradients_mm_km, strict=True))
+    knees_deg, knees_mm_km = np.transpose(threat.gradients_mm_km)
+    gradients = 1e-6 * np.interp(elevations_deg, knees_deg, knees_mm_km)
     if threat.max_delay_m is not None:
         gradients = np.minimum(gradients, threat.max_delay_m / threat.min_width_m)
     skies["gradient"], skies["caught_m"] = gradients, np.inf

@@ -21,7 +21,7 @@ def inflate_p_values(geometry: Geometry, nominal: Ints, config: ScreeningConfig)
     near = geometry.places[geometry.places["decision_m"] <= config.sigma_reach_m]
     steps = nominal.copy()
     common, single = (
-        np.minimum(steps_up(nominal * factor, 1.0).astype(np.int64), highest(nominal))
+        np.minimum(steps_up(nominal.astype(float), 1.0 / factor).astype(np.int64), highest(nominal))
         for factor in (config.common_factor, config.single_factor)
     )
     for part, protected in ((SIGMAS, attrs.evolve(geometry, places=near)), (P_VALUES, geometry)):
