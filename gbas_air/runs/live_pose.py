@@ -57,7 +57,7 @@ class Pose(NamedTuple):
         climbing_s = -_CLIMB_MEMORY_S * np.expm1(-ago_s / _CLIMB_MEMORY_S)
         level_m = np.outer(ago_s, self._from_level(self.east_mps, self.north_mps, 0.0))
         climb_m = np.outer(climbing_s, self._from_level(0.0, 0.0, self.up_mps))
-        return self.antenna_m(lever_arm_m) - level_m - climb_m
+        return np.asarray(self.antenna_m(lever_arm_m) - level_m - climb_m)
 
     def _from_level(self, east: float, north: float, up: float) -> Vector:
         e, n, u = local_axes(self.latitude_deg, self.longitude_deg)
@@ -90,7 +90,7 @@ def antenna_between_m(before: Pose, after: Pose, lever_arm_m: Vector, time_s: fl
     eased, bulge_s = done**2 * (3.0 - 2.0 * done), span_s * done * (1.0 - done)
     weights = np.array((1.0 - eased, eased, bulge_s * (1.0 - done), -bulge_s * done))
     ends_m = before.antenna_m(lever_arm_m), after.antenna_m(lever_arm_m)
-    return weights @ np.array((*ends_m, before.velocity_mps(), after.velocity_mps()))
+    return np.asarray(weights @ (*ends_m, before.velocity_mps(), after.velocity_mps()))
 
 
 def _turned(first: float, second: float, angle_deg: float) -> tuple[float, float]:

@@ -19,10 +19,10 @@ class Frame:
         self._origin_m, self._axes = np.array(self.origin_m), np.array(self.axes)
 
     def to_ecef(self, enu_m: Floats) -> Floats:
-        return self._origin_m + enu_m @ self._axes
+        return np.asarray(self._origin_m + enu_m @ self._axes)
 
     def to_local(self, ecef_m: Floats) -> Floats:
-        return (ecef_m - self._origin_m) @ self._axes.T
+        return np.asarray((ecef_m - self._origin_m) @ self._axes.T)
 
 
 def threshold_frame(approach: FinalApproach) -> Frame:

@@ -19,6 +19,10 @@ _LARGEST_PRC_M = 327.0
 _BURST_ROOM = 512
 
 
+def _gbas_id(text: str) -> str:
+    return StationConfig(gbas_id=text).gbas_id
+
+
 @attrs.frozen(kw_only=True)
 class VdbLoss(RadioFault):
     """Bursts are not heard."""
@@ -50,9 +54,7 @@ class ForeignStation(RadioFault):
     """Another station is heard, with well-formed Type 1 corrections that are wrong here."""
 
     kind: ClassVar[str] = "foreign-station"
-    gbas_id: str = attrs.field(
-        default="AWAY", converter=lambda text: StationConfig(gbas_id=text).gbas_id
-    )
+    gbas_id: str = attrs.field(default="AWAY", converter=_gbas_id)
     slot: str = one_of("slot", *SLOT_NAMES, default="H")
     error_m: float = ranged(50.0, 0.0, 300.0)
     """Its corrections differ from ours by this much: more for odd PRNs, less for even."""
