@@ -68,7 +68,10 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         self._cache_file._source_stamp = stamp
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        loaded = super().load_overload(signature, context)
+        # numba would first import all that it needs to compile, which takes half a second.
+        loaded = None
+        with self._guard_against_spurious_io_errors():
+            loaded = self._load_overload(signature, context)
         if loaded is None:
             _announce_compiling()
         return loaded

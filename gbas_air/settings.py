@@ -17,6 +17,7 @@ from gbas_air.files import PathLike, read_text
 _T = TypeVar("_T")
 Validator = Callable[[Any, "attrs.Attribute[Any]", Any], None]
 MAX_SETTINGS_BYTES = 2**20
+_REAL: Any = (float, int, numbers.Real)  # the first two only make the usual case quick
 
 
 def read_toml(path: PathLike) -> dict[str, Any]:
@@ -62,7 +63,7 @@ def between(low: float, high: float) -> Validator:
     def check(_: Any, field: "attrs.Attribute[Any]", value: Any) -> None:
         if value is None and field.default is None:
             return
-        if not (isinstance(value, numbers.Real) and low <= float(value) <= high):
+        if not (isinstance(value, _REAL) and low <= value <= high):
             raise GbasError(f"{field.name} must be from {low:g} to {high:g}, not {value!r}")
 
     return check

@@ -35,6 +35,8 @@ def receive(states: Records, octets: Octets, time_s: float) -> None:
     if is_burst(octets):
         data = state.work.application_data[:]
         length, ssid, corrected = open_burst(octets, data)
+        if corrected:  # two wrong training bits can be "mended" into another SSID
+            ssid = _NO_SSID
     if length <= 0 or not 0.0 < time_s < LAST_TIME_S:
         counts.bad_bursts += 1
         return
