@@ -1,5 +1,6 @@
 """`gbas-air replay`: the receiver on recorded data."""
 
+import functools
 import itertools
 import sys
 from pathlib import Path
@@ -9,6 +10,7 @@ import typer
 
 from gbas_air.cli.printing import AsJson
 from gbas_air.cli.run_summary import print_run
+from gbas_air.errors import GbasError
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -52,13 +54,17 @@ def replay(
     ] = None,
     faults: Annotated[Path | None, _option("FILE", "TOML with faults to inject.")] = None,
     out: Annotated[Path | None, _option("DIR", "Write the result files and report here.")] = None,
-    report: Annotated[bool, typer.Option(help="With --out, draw report.html.")] = True,
+    snapshot: Annotated[
+        Path | None,
+        _option("FILE", "Also record the run as a conformance vector, NAME.vectors.json."),
+    ] = None,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Skip report.html.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Run the receiver on recordings, with base recordings or a VDB log for its corrections."""
     from gbas_air.runs import replay as library
 
-    base = base or []
+    base, kept = base or [], list[tuple[Any, Any]]()
     for flag, paths in (("--nav", nav), ("--base", base)):
         _claim(flag, paths, rover)
     positions_m = [list(map(float, words[:3])) for words in _words_after("--base-ecef")]
@@ -78,12 +84,26 @@ def replay(
         truth=truth,
         faults=faults or (),
         out=out,
+        on_recording=None if snapshot is None else functools.partial(_keep, kept),
     )
-    if out is not None and report:
+    if snapshot is not None:
+        from gbas_air.conformance.snapshot import write_snapshot
+
+        write_snapshot(snapshot, kept[0][0], [recording for _, recording in kept], run.title)
+    if out is not None and not no_report:
         from gbas_air.report import write_report
 
         write_report(run, out / "report.html")
     print_run(run, as_json)
+
+
+def _keep(kept: list[tuple[Any, Any]], config: Any, recording: Any) -> None:
+    """Hold the receiver's inputs for a snapshot, and refuse a long one before it fills memory."""
+    from gbas_air.conformance.snapshot import MAX_EPOCHS
+
+    kept.append((config, recording))
+    if sum(len(each.observations) for _, each in kept) > MAX_EPOCHS:
+        raise GbasError(f"--snapshot takes a recording of at most {MAX_EPOCHS} epochs")
 
 
 def _words_after(flag: str) -> list[list[str]]:

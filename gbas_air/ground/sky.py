@@ -24,7 +24,7 @@ _LARGEST_CORRECTION_M = 200.0
 def list_satellites(state: Record, ephemerides: Records, time_s: float) -> None:
     """Model the range of every healthy satellite, and list those above the mask, highest first."""
     work, sources = state.work, state.memory.sources
-    work.count = 0
+    work.count, work.switched = 0, False
     for prn in range(1, MAX_PRN + 1):
         tracked = False
         for antenna in state.memory.antennas:
@@ -101,11 +101,14 @@ def _is_tracked(antenna: Record, prn: int) -> bool:
 
 @kernel
 def _choose_ephemeris(state: Record, prn: int, ephemerides: Records, time_s: float) -> bool:
-    """Move to a newer set only after the delay, unless the old has expired or the new warns."""
+    """Move to a newer set only after the delay, unless the old has expired or the new warns.
+
+    One satellite moves in a frame: an aircraft lacks it between the frame's first and last bursts.
+    """
     source = state.memory.sources[prn]
     held = source.ephemeris[0]
     current = held.prn == prn and abs(time_s - held.toe_s) <= VALID_FOR_S
-    if not current or time_s - source.checked_s >= _EPHEMERIS_CHECK_S:
+    if not current or source.newer_s or time_s - source.checked_s >= _EPHEMERIS_CHECK_S:
         source.checked_s = time_s
         index = find_ephemeris(ephemerides, prn, ANY_IOD, time_s)
         if index < 0:
@@ -117,7 +120,8 @@ def _choose_ephemeris(state: Record, prn: int, ephemerides: Records, time_s: flo
         if source.newer_s == 0.0:
             source.newer_s = time_s
         waited = time_s - source.newer_s >= state.settings.ephemeris_delay_s
-        if waited or not current or best.health != 0:
+        if (waited and not state.work.switched) or not current or best.health != 0:
+            state.work.switched = True
             source.ephemeris[0], source.crc = best, ephemeris_crc(best)
             source.newer_s = source.led_s[LONG] = 0.0
             for antenna in state.memory.antennas:

@@ -128,6 +128,7 @@ _TABLE = (MAX_RECEIVERS, MAX_PRN)
 WORK = layout(
     count=int,
     prns=(int, MAX_PRN),  # highest first
+    switched=bool,  # a satellite has changed its ephemeris in this frame
     raw_m=(float, (FILTERS, *_TABLE)),
     rates_mps=(float, (FILTERS, *_TABLE)),
     table=(float, _TABLE),

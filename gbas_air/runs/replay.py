@@ -1,8 +1,8 @@
 """Runs the receiver on recordings: a rover's RINEX, with base RINEX or a VDB log."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import attrs
 from numpy.typing import ArrayLike
@@ -11,6 +11,7 @@ from gbas_air.errors import GbasError
 from gbas_air.files import PathLike
 from gbas_air.formats.rinex_obs import path_list
 from gbas_air.formats.truth import Truth, read_truth
+from gbas_air.receiver.config import ReceiverConfig
 from gbas_air.receiver.receiver import Receiver, Recording
 from gbas_air.runs.replay_diagnosis import Diagnosis
 from gbas_air.runs.replay_faults import ReplayFaults
@@ -19,6 +20,9 @@ from gbas_air.runs.replay_notes import described_inputs, input_notes, overlap_no
 from gbas_air.runs.replay_radio import BaseStation, Log, in_step
 from gbas_air.runs.replay_settings import ReplaySettings
 from gbas_air.runs.results import Run, RunWriter
+
+if TYPE_CHECKING:
+    from gbas_air.sim.fault import Fault
 
 Paths: TypeAlias = PathLike | Sequence[PathLike]
 
@@ -43,18 +47,26 @@ def replay(
     settings: PathLike | Mapping[str, Any] | None = None,
     latency_s: float = LATENCY_S,
     truth: PathLike | Truth | None = None,
-    faults: PathLike | Sequence[Any] = (),
+    faults: "PathLike | Sequence[Fault]" = (),
     out: PathLike | None = None,
+    on_recording: Callable[[ReceiverConfig, Recording], None] | None = None,
 ) -> Run:
     """`replay("rover.obs", "base.nav", base="base.obs", service="gast-d")`.
 
     Give either `base`, the files of one to four reference receivers, or `vdb`, a log. `settings`
     holds the tables `receiver`, `station` and `approach`; the other arguments override them.
+    `on_recording` is shown each stretch of what the receiver takes in.
     """
     if bool(base) == (vdb is not None):
         raise GbasError("give either base recordings (--base) or a VDB log (--vdb)")
     if vdb is not None and not (base_ecef_m is None and base_sigma_scale is None):
         raise GbasError("a VDB log takes no base position or base sigma scale: they are in it")
+    if (
+        vdb is not None
+        and out is not None
+        and Path(vdb).resolve() == Path(out, "vdb.log").resolve()
+    ):
+        raise GbasError(f"{vdb} would be overwritten: choose another folder for the results")
     if not 0.0 <= latency_s <= 1.0:
         raise GbasError(f"latency_s must be from 0 to 1, not {latency_s!r}")
     asked = ReplaySettings(
@@ -71,7 +83,7 @@ def replay(
     streams = open_antennas(path_list(rover), path_list(base) if base else [], asked.second_band)
     orbits = Orbits(path_list(nav))
     aircraft, *bases = map(Cursor, streams)
-    radio = BaseStation(bases, base_ecef_m, orbits, asked) if vdb is None else Log(vdb)
+    radio = BaseStation(aircraft, bases, base_ecef_m, orbits, asked) if vdb is None else Log(vdb)
     config = asked.receiver(streams[0].second_band, aircraft.interval_s, radio.interval_s)
     injected = ReplayFaults(faults, aircraft, radio.antennas_m, orbits, known)
     parts = radio.parts(aircraft.first_s - LEAD_IN_S, injected.reference)
@@ -80,7 +92,10 @@ def replay(
     with RunWriter(out, f"Replay of {Path(aircraft.name).name}, {config.service}") as writer:
         for epochs, heard in in_step(aircraft, map(injected.broadcast, parts), latency_s):
             ephemerides = orbits.during(*epochs.time_s[[0, -1]]) if len(epochs) else ()
-            table = receiver.run(Recording(injected.rover(epochs), heard, ephemerides, latency_s))
+            recording = Recording(injected.rover(epochs), heard, ephemerides, latency_s)
+            if on_recording:
+                on_recording(config, recording)
+            table = receiver.run(recording)
             truth_m = None if known is None else known.at(table.time_s)
             diagnosis.add(table, truth_m)
             writer.add(table, heard, truth_m)

@@ -18,7 +18,8 @@ from gbas_air.integrity.sigmas import (
 )
 from gbas_air.jit import Floats, Records, kernel
 from gbas_air.receiver.config import ReceiverConfig
-from gbas_air.receiver.output import Table
+from gbas_air.receiver.output import IFREE, Table
+from gbas_air.receiver.reasons import Flag
 from gbas_air.runs.summary import Spread
 from gbas_air.smoothing.filters import LONG_SMOOTHING_S
 
@@ -42,6 +43,7 @@ class Diagnosis:
         self._scales, self._shifts_m = Spread(), Spread()
         self._errors_m: list[Spread] = []
         self._outside = self._truths = 0
+        self._inconsistent = False
 
     def add(self, table: Table, truth_m: Floats | None) -> None:
         sample = slice(None, None, 1 + len(table) // _SAMPLED_EPOCHS)
@@ -50,14 +52,16 @@ class Diagnosis:
         scales = np.full(satellites.shape, np.nan)
         self._outside += _needed_scales(satellites, *curves, float(config.sigma_scale), scales)
         self._scales.add(scales.ravel())
+        self._inconsistent |= bool((table.records["flags"] & Flag.INCONSISTENT_RANGES).any())
         self._shifts_m.add(table.correction_shift_m[sample])
         if truth_m is not None:
             self._truths += int(np.isfinite(truth_m[:, 0]).sum())
+            quiet = table.records["service"] != IFREE  # which trebles each code's steady bias
             self._errors_m = self._errors_m or [Spread(), Spread(), Spread()]
             for spread, axis_m, true_m in zip(
                 self._errors_m, (table.x_m, table.y_m, table.z_m), truth_m.T, strict=True
             ):
-                spread.add((axis_m - true_m)[sample])
+                spread.add(np.where(quiet, axis_m - true_m, np.nan)[sample])
 
     def described(self) -> dict[str, Any]:
         """Keys for summary.json."""
@@ -78,6 +82,11 @@ class Diagnosis:
                 f"The sigmas do not fit this recording: {self._outside / self._scales.count:.0%} "
                 "of the residuals are outside their 95 % limits, so the protection levels cannot "
                 f"be trusted. --sigma-scale {scale:g} would fit them."
+            )
+        if self._inconsistent and (hold_s := self._config.inconsistent_hold_s):
+            yield (
+                f"Each time the ranges disagreed, the output stayed flagged for {hold_s:g} s more "
+                "(the receiver's inconsistent_hold_s)."
             )
         if self._shifts_m.count and (shift_m := self._shifts_m.percentile(50.0)) > _LARGEST_SHIFT_M:
             yield (

@@ -48,8 +48,8 @@ def input_notes(rover: Cursor, radio: BaseStation | Log, config: ReceiverConfig)
         yield signals + unstated * (len(rover.stream.codes) > 1)
     if config.positioning_timeout_s > ReceiverConfig().positioning_timeout_s:
         yield (
-            f"Frames are {radio.interval_s:g} s apart, and corrections were used up to "
-            f"{config.positioning_timeout_s:g} s old, which no aircraft would do."
+            f"Frames are {radio.interval_s:g} s apart, and corrections may be used up to "
+            f"{config.positioning_timeout_s:g} s old, which no aircraft would allow."
         )
 
 

@@ -30,6 +30,7 @@ class BaseStation:
 
     def __init__(
         self,
+        rover: Cursor,
         bases: Sequence[Cursor],
         stated_m: ArrayLike | None,
         orbits: Orbits,
@@ -40,7 +41,7 @@ class BaseStation:
         self.antennas_m = _from_headers(bases) if stated_m is None else _stated(stated_m, bases)
         self.interval_s = min(base.interval_s for base in bases)
         slowest_s = max(base.interval_s for base in bases)
-        config = asked.station(bases[0].stream.second_band, slowest_s, self.surveyed)
+        config = asked.station(rover.stream.second_band, slowest_s, rover.interval_s, self.surveyed)
         self.station = Station(config, self.antennas_m, asked.approaches)
         self.surveys: list[Survey | None] = [None] * len(bases)
 

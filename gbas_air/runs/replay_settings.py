@@ -1,5 +1,6 @@
 """The receiver's and the station's settings for a replay: the user's, over what the files need."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
@@ -11,6 +12,8 @@ from gbas_air.gnss.signals import MAX_PRN
 from gbas_air.ground.config import StationConfig
 from gbas_air.receiver.config import ReceiverConfig
 from gbas_air.settings import choose, read_toml, structure
+from gbas_air.smoothing.divergence import GROUND_CCD_SMOOTHING_S
+from gbas_air.smoothing.filters import LONG_SMOOTHING_S
 from gbas_air.vdb.channels import channel_number
 from gbas_air.vdb.fas import FinalApproach
 
@@ -29,6 +32,10 @@ _AGREED = (
 )
 _FREQUENCY_MHZ = 108.1
 _BRIDGED_INTERVALS = 2.5  # the filters go on over one missing epoch
+_USUAL_INTERVAL_S = 1.0  # up to this, the station's sigmas and CCD threshold stay as published
+# Where multipath is far beyond the sigmas, the residual test passes now and then by chance. Two
+# time constants let the filters forget what failed it.
+_INCONSISTENT_HOLD_S = 2.0 * LONG_SMOOTHING_S
 _LONGEST_TIMEOUT_S = 599.0  # half the Z-count's period
 
 
@@ -63,8 +70,9 @@ class ReplaySettings:
     def receiver(
         self, band: str | None, interval_s: float, frames_apart_s: float
     ) -> ReceiverConfig:
-        """Limits made for frames at 2 Hz grow with the intervals at which the files were recorded."""
+        """Limits made for frames at 2 Hz grow with the recordings' intervals."""
         needed = {
+            "inconsistent_hold_s": _INCONSISTENT_HOLD_S,
             "max_gap_s": _BRIDGED_INTERVALS * interval_s,
             "positioning_timeout_s": min(frames_apart_s + 0.5, _LONGEST_TIMEOUT_S),
             "p_value_age_s": MAX_PRN * frames_apart_s,  # each frame carries one satellite's P
@@ -72,14 +80,30 @@ class ReplaySettings:
         config = _widened(self._asked, needed, self._receiver)
         return attrs.evolve(config, second_band=band or config.second_band)
 
-    def station(self, band: str | None, interval_s: float, surveyed: bool) -> StationConfig:
+    def station(
+        self, band: str | None, interval_s: float, rover_interval_s: float, surveyed: bool
+    ) -> StationConfig:
         """The gradient monitor needs antennas known to a centimetre, which no header promises."""
         matching = {name: getattr(self._asked, name) for name in _AGREED}
         matching["services"] = [self._asked.service]
         if not surveyed:
-            matching["gradient_threshold_m_per_m"] = float("inf")
+            matching["gradient_threshold_m_per_m"] = math.inf
         config = StationConfig(**matching | self._station | _given({"second_band": band}))
-        return _widened(config, {"max_gap_s": _BRIDGED_INTERVALS * interval_s}, self._station)
+        noisier = _ccd_noise(max(interval_s, _USUAL_INTERVAL_S)) / _ccd_noise(_USUAL_INTERVAL_S)
+        needed = {
+            "max_gap_s": _BRIDGED_INTERVALS * interval_s,
+            "ccd_threshold_mps": config.ccd_threshold_mps * noisier,
+        }
+        if rover_interval_s < interval_s > _USUAL_INTERVAL_S:
+            # Carried a whole interval on by its last step, a smoothed range is this much noisier.
+            needed["sigma_scale"] = math.sqrt(1.0 + 4.0 * min(1.0, interval_s / LONG_SMOOTHING_S))
+        return _widened(config, needed, self._station)
+
+
+def _ccd_noise(interval_s: float) -> float:
+    """The ground CCD statistic's sigma for white code noise of unit sigma. Few samples raise it."""
+    weight = min(1.0, interval_s / GROUND_CCD_SMOOTHING_S)
+    return math.sqrt(2.0 * (weight / (2.0 - weight)) ** 3) / interval_s
 
 
 def _widened(config: _Config, needed: Mapping[str, float], fixed: Mapping[str, Any]) -> _Config:

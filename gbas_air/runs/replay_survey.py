@@ -19,7 +19,7 @@ from gbas_air.integrity.sigmas import troposphere_m
 from gbas_air.jit import Floats
 from gbas_air.runs.replay_inputs import Orbits
 
-_EPOCHS = 3
+_TRIES = 4
 _UNKNOWNS = 5  # position, clock and the vertical ionospheric delay
 _LOWEST_SINE = math.sin(math.radians(10.0))
 _SEA_LEVEL_REFRACTIVITY, _SCALE_HEIGHT_M, _TOP_M = 320.0, 7600.0, 1e5
@@ -42,16 +42,14 @@ class Survey:
 
 
 def survey(observations: Observations, stated_m: Vector, orbits: Orbits) -> Survey | None:
-    """A standalone fix, averaged over a few epochs. None if they hold too few satellites."""
-    picks = np.unique(np.linspace(0, len(observations) - 1, _EPOCHS).astype(int)).tolist()
-    skies = (_sky(observations, epoch, orbits) for epoch in picks)
-    fixes = [fix for sky in skies if (fix := _fix(sky, stated_m))]
-    if not fixes:
-        return None
-    position_m, covariance_m2 = (np.mean(each, axis=0) for each in zip(*fixes, strict=True))
-    offset_m = position_m - stated_m
-    chi2 = offset_m @ np.linalg.solve(covariance_m2, offset_m)  # errors persist, so no averaging
-    return Survey(tuple(position_m.tolist()), math.hypot(*offset_m), bool(chi2 > _CHI2_LIMIT))
+    """A standalone fix at the first of a few epochs that gives one."""
+    for epoch in range(0, len(observations), 1 + len(observations) // _TRIES):
+        if fix := _fix(_sky(observations, epoch, orbits), stated_m):
+            position_m, covariance_m2 = fix
+            offset_m = position_m - stated_m
+            disagrees = offset_m @ np.linalg.solve(covariance_m2, offset_m) > _CHI2_LIMIT
+            return Survey(tuple(position_m.tolist()), math.hypot(*offset_m), bool(disagrees))
+    return None
 
 
 def _sky(observations: Observations, epoch: int, orbits: Orbits) -> list[tuple[Vector, float]]:
