@@ -1,6 +1,5 @@
 """One object for a flight simulator: the aircraft's state in, needles and flags out."""
 
-import math
 import tomllib
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,18 +13,17 @@ from gbas_air.files import PathLike
 from gbas_air.receiver.output import Output
 from gbas_air.receiver.receiver import Receiver
 from gbas_air.runs.live_aircraft import Aircraft, EpochHook
-from gbas_air.runs.live_pose import checked_pose
+from gbas_air.runs.live_pose import checked_lever_arm_m, checked_pose
 from gbas_air.runs.live_station import MAX_STEP_S, LiveStation
 from gbas_air.settings import choose
 from gbas_air.sim.fault import Fault
 from gbas_air.sim.faults import KINDS
-from gbas_air.sim.scenario import MAX_SEED, Scenario
+from gbas_air.sim.scenario import MAX_SEED, Scenario, checked_seed
 from gbas_air.sim.scenario_file import scenario_from_table, scenario_toml
 from gbas_air.vdb.fas import FinalApproach
 
 _SAVED_KIND, _SAVED_VERSION = "gbas-air live receiver", 1
 _ZERO = (0.0, 0.0, 0.0)
-_LONGEST_ARM_M = 100.0
 _SEED_STEP = 0x9E3779B97F4A7C15  # between the aircraft of one station: far from users' own seeds
 
 
@@ -48,16 +46,14 @@ class LiveReceiver:
         lever_arm_m: Sequence[float] = _ZERO,
         on_epoch: EpochHook | None = None,
     ) -> None:
-        if len(lever_arm_m) != 3 or not math.hypot(*lever_arm_m) <= _LONGEST_ARM_M:
-            raise GbasError(f"lever_arm_m must be three numbers within 100 m, not {lever_arm_m!r}")
+        lever_arm_m = checked_lever_arm_m(lever_arm_m)
         if not isinstance(scenario, LiveStation):
             scenario = LiveStation(scenario, seed=seed)
         self._station, self._ground = scenario, scenario._ground
         config = scenario.scenario.with_service(service).receiver
         if seed is None:
             seed = (scenario.scenario.seed + self._ground.aircraft * _SEED_STEP) % MAX_SEED
-        forward_m, right_m, down_m = map(float, lever_arm_m)
-        self._aircraft = Aircraft(self._ground, config, int(seed), (forward_m, right_m, down_m))
+        self._aircraft = Aircraft(self._ground, config, checked_seed(seed), lever_arm_m)
         self._aircraft.on_epoch = on_epoch
         self._ground.aircraft += 1
 

@@ -1,5 +1,6 @@
 """An aircraft's state as a flight simulator gives it, and where that puts its antenna."""
 
+import contextlib
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -19,6 +20,7 @@ _LIMITS = {
     **dict.fromkeys(("east_mps", "north_mps", "up_mps"), (-2e3, 2e3)),
     **dict.fromkeys(("roll_deg", "pitch_deg", "heading_deg"), (-720.0, 720.0)),
 }
+_LONGEST_ARM_M = 100.0
 # Flown backwards, a climb fades out over this time, or it would have begun underground.
 _CLIMB_MEMORY_S = 30.0
 
@@ -81,6 +83,14 @@ def checked_pose(
         if not low <= value <= high:
             raise GbasError(f"{name} must be from {low:g} to {high:g}, not {value!r}")
     return pose
+
+
+def checked_lever_arm_m(lever_arm_m: Sequence[float]) -> Vector:
+    with contextlib.suppress(TypeError, ValueError):
+        forward_m, right_m, down_m = map(float, lever_arm_m)
+        if math.hypot(forward_m, right_m, down_m) <= _LONGEST_ARM_M:
+            return forward_m, right_m, down_m
+    raise GbasError(f"lever_arm_m must be three numbers within 100 m, not {lever_arm_m!r}")
 
 
 def antenna_between_m(before: Pose, after: Pose, lever_arm_m: Vector, time_s: float) -> Floats:

@@ -1,5 +1,6 @@
 """Scenarios as versioned TOML: the built-in ones, and users' files."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,8 @@ def built_in_scenarios() -> tuple[str, ...]:
 
 def load_scenario(name_or_path: PathLike) -> Scenario:
     """A TOML file, or a built-in scenario: `load_scenario("iono-front")`."""
+    if not isinstance(name_or_path, str | os.PathLike):
+        raise GbasError(f"expected a scenario, its name or its path, not {name_or_path!r}")
     path = Path(name_or_path)
     is_name = isinstance(name_or_path, str) and name_or_path == path.stem
     if is_name and not _is_file(path):

@@ -226,6 +226,12 @@ def test_a_bad_frame_is_refused_and_changes_nothing(frame, message):
     assert repr(live.update(*final(1))) == repr(warm().update(*final(1)))
 
 
+@pytest.mark.parametrize("lever_arm_m", [5, (1, 2), (0, 0, math.nan), (101, 0, 0)])
+def test_a_bad_lever_arm_is_refused(lever_arm_m):
+    with pytest.raises(GbasError, match="three numbers within 100 m"):
+        LiveReceiver(lever_arm_m=lever_arm_m)
+
+
 def test_far_from_the_airport_or_upside_down_it_flags():
     live = LiveReceiver(NORTHBOUND)
     assert not live.warm_start(0, -43.0, -178.0, 10_000, (200, 0, 0)).valid

@@ -132,6 +132,18 @@ def test_an_unknown_name_suggests_the_nearest_and_a_missing_file_says_so():
         load_scenario("nominal.toml")
 
 
+def test_the_manual_names_every_key_and_built_in_scenario():
+    page = (Path(__file__).parents[2] / "docs" / "scenarios.md").read_text("utf-8")
+    default = Scenario()
+    tables = [
+        getattr(default, name)
+        for name in ("approach", "site", "sky", "flight", "atmosphere", "errors")
+    ]
+    kinds = [*map(type, tables), *KINDS.values()]
+    names = {*built_in_scenarios(), *(name for kind in kinds for name in attrs.fields_dict(kind))}
+    assert not {name for name in names if f"`{name}`" not in page}
+
+
 def test_faults_are_read_from_a_scenario_or_from_a_file_of_their_own(tmp_path):
     assert read_faults(SAMPLE) == load_scenario(SAMPLE).faults
     (path := tmp_path / "faults.toml").write_text("[[faults]]\nkind = 'clock-ramp'\nstart_s = 4")
