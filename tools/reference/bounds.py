@@ -130,6 +130,14 @@ def largest(*levels: float) -> float:
     return max((level for level in levels if not math.isnan(level)), default=math.nan)
 
 
+def front_error_m(sky: Sky, slopes: Array) -> float:
+    """The worst that a front on one or two satellites does along an axis (Konno 6-20)."""
+    exposed = slopes * sky.iono_exposure
+    pairs = [a + b for a, b in itertools.combinations(exposed, 2)]
+    delay_m = sky.settings.front_gradient_m_per_m * sky.distance_m
+    return float(delay_m * np.abs([*exposed, *pairs]).max())
+
+
 def axis_levels(sky: Sky, slopes: Array) -> Record:
     """The bounds and monitor statistics along one axis (Seo 4 and 5, Konno 2-45 and 6-22)."""
     settings, most = sky.settings, int(sky.receivers.max())
@@ -148,10 +156,7 @@ def axis_levels(sky: Sky, slopes: Array) -> Record:
         "iono": math.nan,
     }
     if sky.service in ("dfree", "hybrid"):
-        exposed = slopes * sky.iono_exposure
-        pairs = [a + b for a, b in itertools.combinations(exposed, 2)]
-        front_m = settings.front_gradient_m_per_m * sky.distance_m
-        levels["iono"] = settings.k_iono * sigma + front_m * np.abs([*exposed, *pairs]).max()
+        levels["iono"] = settings.k_iono * sigma + front_error_m(sky, slopes)
 
     lag_m = sigmas.obliquity(sky.elevation_deg) * sky.sigma_vig_m_per_m * 140 * sky.speed_mps
     b_variance = sky.sigma_pr_gnd_m**2 / np.maximum(sky.receivers - 1, 1)
@@ -162,7 +167,7 @@ def axis_levels(sky: Sky, slopes: Array) -> Record:
         "sigma": sigma,
         "d": d,
         "rrfm": biases.max() + d,
-        "rrfm_threshold": settings.rrfm_k * math.sqrt(rrfm_variance),
+        "rrfm_threshold": settings.rrfm_k * math.sqrt(rrfm_variance) if most > 1 else math.nan,
         "one_slope": steepest[-1],
         "two_slopes": steepest[-1] + steepest[-2],
     }
@@ -182,6 +187,9 @@ def horizontal_level(sky: Sky, s: Array) -> float:
     ]
     orbit_error = np.max(np.hypot(s[0], s[1]) * sky.distance_m * sky.p_value_m_per_m)
     level = largest(K_FFMD_POSITIONING * major, *h1, orbit_error + sky.kmd_e_pos * major)
+    if sky.service in ("dfree", "hybrid"):
+        front_m = math.hypot(front_error_m(sky, s[0]), front_error_m(sky, s[1]))
+        level = max(level, sky.settings.k_iono * major + front_m)
     return level + math.hypot(*s[:2] @ sky.dsigma_m)
 
 

@@ -89,7 +89,7 @@ class Flight:
         position, time_s, station = self.position(t), self.start_s + t, airport.TYPE_2
         places = np.array([orbits.satellite_state(e, time_s)[0] for e in self.ephemerides])
         thinner_air_m = station["refractivity_index"] * sigmas.troposphere_per_unit(
-            look_angles(position, places - position)[1],
+            look_angles(self.approach.threshold, places - position)[1],
             to_geodetic(position)[2] - station["height_m"],
             station["scale_height_m"],
         )
@@ -237,5 +237,5 @@ class Flight:
             due = [row for row in vdb if last_s < row["time_s"] <= time_s]
             request = {"ephemerides": ephemerides, "vdb": due, "measurements": measurements}
             requests.append({"time_s": time_s} | request)
-            last_s = time_s
+            last_s = max(last_s, time_s)
         return requests

@@ -34,6 +34,7 @@ class Receiver:
         self.velocity = np.zeros(3)
         self.frozen_approach: Approach | None = None
         self.bias_checks: dict[str, tuple[set[str], bool]] = {}
+        self.inconsistent_s: dict[str, float] = {}
         self.gast_d_is_barred = False
 
     def epoch(
@@ -81,9 +82,10 @@ class Receiver:
             for name, ephemeris in ephemerides.items()
         }
         type_2, angles, velocity = self.station.type_2, {}, None
-        position = np.zeros(3)
+        position, approach = np.zeros(3), self.frozen_approach or self.station.approach
         if type_2 and states:
             position = to_ecef(type_2["latitude_deg"], type_2["longitude_deg"], type_2["height_m"])
+            origin = approach.threshold if approach else position
             satellites = np.array([place for place, _ in states.values()])
             ranges_m = np.array([codes_m[name] + clock_m for name, (_, clock_m) in states.items()])
             with contextlib.suppress(np.linalg.LinAlgError):
@@ -91,7 +93,7 @@ class Receiver:
                 velocity = motion.measure_velocity(
                     self.tracks, ephemerides, position, self.time_s, dt_s
                 )
-            seen = look_angles(position, orbits.sight_lines(satellites, position)[1])
+            seen = look_angles(origin, orbits.sight_lines(satellites, position)[1])
             angles = dict(zip(states, np.array(seen).T, strict=True))
         if velocity is not None:
             self.velocity = velocity
@@ -101,7 +103,6 @@ class Receiver:
             name: self.admit(name, ephemerides.get(name), elevations_deg.get(name, 90.0))
             for name in self.tracks
         }
-        approach = self.frozen_approach or self.station.approach
         speed_mps = ground_speed_mps(position, self.velocity)
         solver = Solver(self.settings, self.station, approach, position, speed_mps)
         epoch = Epoch(self.time_s, solver, self.tracks, states, elevations_deg, admission)
@@ -187,6 +188,7 @@ class Receiver:
         names = ["dfree", "ifree"] if service == "hybrid" else [service]
         solutions = [self.judge(epoch, epoch.dual(name)) for name in names]
         levels = {f"vpl_{s.service}_m": s.outputs.get("vpl_m", math.nan) for s in solutions}
+        levels = levels if service == "hybrid" else {}
         choice = preferred = solutions[0]
         if service == "hybrid" and strategy == "II":
             choice = min(solutions, key=lambda s: (bool(s.flags), s.outputs.get("vpl_m", math.inf)))
@@ -220,7 +222,13 @@ class Receiver:
         is_inside = epoch.guidance.get("in_approach_region", False)
         if self.frozen_approach is None:
             solution.flags |= self.station_objections(is_inside)
-        raised = {"ephemeris_crc_order": self.crcs_are_swapped()}
+        if "inconsistent_ranges" in solution.flags:
+            self.inconsistent_s[solution.service] = self.time_s
+        consistent_for_s = self.time_s - self.inconsistent_s.get(solution.service, -math.inf)
+        raised = {
+            "ephemeris_crc_order": self.crcs_are_swapped(),
+            "inconsistent_ranges": consistent_for_s < self.settings.inconsistent_hold_s,
+        }
         if approach is None:
             raised["no_positioning_service"] = self.station.block(1).get("rsds", 255) == 255
         else:

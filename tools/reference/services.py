@@ -176,8 +176,6 @@ class Epoch:
             return "used"
         if self.time_s - track.dsigma_since_s < s.dsigma_wait_s:
             return "dsigma_wait"
-        if self.time_s - track.ccd.output_s > s.ccd_missing_s and self.ccd_applies:
-            return "ccd_history"
         is_near = self.guidance.get("threshold_distance_m", 0.0) < s.dsigma_distance_m
         if abs(self.dsigmas_m[name]) > s.dsigma_threshold_m and self.is_flying and is_near:
             return "dsigma"

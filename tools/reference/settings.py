@@ -27,6 +27,7 @@ class Settings:
     p_value_age_s: float = 120
     station_data_age_s: float = 60
     false_alert_probability: float = 1e-7
+    inconsistent_hold_s: float = 0
     correction_magnitude_m: float = 200
     max_val_m: float = math.inf
     max_lal_m: float = math.inf

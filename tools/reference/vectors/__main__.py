@@ -23,6 +23,17 @@ GROUPS = [
     "models",
     "levels",
     "guidance",
+    "filters",
+    "satellites",
+    "messages",
+    "timeouts",
+    "approach",
+    "regions",
+    "gast_d",
+    "authentication",
+    "monitors",
+    "dual",
+    "hybrid",
 ]
 
 

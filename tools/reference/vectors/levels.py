@@ -155,8 +155,6 @@ def san_francisco() -> Iterator[Vector]:
 def one_sky() -> Iterator[Vector]:
     def case(id: str, title: str, rules: str, changes: Record, more: Record) -> Vector:
         expect = dict.fromkeys(["sigma_m", "s_vert", *BOUNDS, "hpl_m"], EXACT) | more
-        if changes.get("service") in ("dfree", "ifree"):
-            del expect["hpl_m"]
         return computation(f"levels-{id}", title, rules, "protection_levels", SKY | changes, expect)
 
     def worked(names: list[str], values: list[float]) -> Record:
