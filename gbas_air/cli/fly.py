@@ -18,7 +18,9 @@ def fly(
         typer.Option(help="gast-c, gast-d, dfree, ifree or hybrid. [default: the scenario's]"),
     ] = None,
     seed: Annotated[int | None, typer.Option(help="[default: the scenario's]")] = None,
-    out: Annotated[Path, typer.Option(help="The folder for the result files.")] = Path("out"),
+    out: Annotated[Path, typer.Option(help="The folder for the result files.")] = Path(
+        "gbas-air-out"
+    ),
     rinex: Annotated[
         bool, typer.Option("--rinex", help="Also write the measurements as RINEX 3.")
     ] = False,

@@ -109,18 +109,17 @@ def _account_of_faults(flown: Flown) -> tuple[list[str], dict[str, Any]]:
         return [], {"faults": [], "responses": []}
     twin = receive(simulate(attrs.evolve(scenario, faults=())))
     found = responses(flown, twin)
-    faults = [
-        {"kind": fault.kind, "satellite": satellite, "start_s": fault.start_s}
-        for fault, satellite in zip(
-            scenario.faults, flown.simulation.faulty_satellites, strict=True
-        )
-    ]
-    injected = ", ".join(_phrase(*each.values()) for each in faults)
-    noticed = [_phrase(each.what, each.satellite, each.time_s) for each in found]
+    aimed = list(zip(scenario.faults, flown.simulation.faulty_satellites, strict=True))
+    injected = [_phrase(fault.kind, satellite, fault.timing) for fault, satellite in aimed]
+    noticed = [_phrase(each.what, each.satellite, f"at {each.time_s:g} s") for each in found]
     noticed += [f"{count} {name}" for name, count in radio_responses(flown, twin).items()]
-    notes = [f"Injected: {injected}.", f"Responses: {', '.join(noticed) or 'no monitor or flag'}."]
+    notes = [
+        f"Injected: {', '.join(injected)}.",
+        f"Responses: {', '.join(noticed) or 'no monitor or flag'}.",
+    ]
+    faults = [{"kind": f.kind, "satellite": name, "start_s": f.start_s} for f, name in aimed]
     return notes, {"faults": faults, "responses": [each._asdict() for each in found]}
 
 
-def _phrase(what: object, satellite: object, time_s: Any) -> str:
-    return f"{what}{f' on {satellite}' if satellite else ''} at {time_s:g} s"
+def _phrase(what: str, satellite: str | None, when: str) -> str:
+    return f"{what} on {satellite} {when}" if satellite else f"{what} {when}"

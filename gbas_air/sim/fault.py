@@ -70,6 +70,12 @@ class Fault:
         return self.start_s, self.start_s + self.duration_s
 
     @property
+    def timing(self) -> str:
+        """When it happens, in words."""
+        lasting = f" for {self.duration_s:g} s" if self.duration_s < math.inf else ""
+        return f"at {self.start_s:g} s{lasting}"
+
+    @property
     def reaches_station(self) -> bool:
         return False
 

@@ -43,6 +43,11 @@ class IonoFront(RangeFault):
         return -math.inf, self.start_s + self.duration_s
 
     @property
+    def timing(self) -> str:
+        edge = f"{self.depth_m:g} m past" if self.depth_m else "over"
+        return f"with its edge {edge} the threshold at {self.start_s:g} s"
+
+    @property
     def strikes_all(self) -> bool:
         return not self.one_satellite
 

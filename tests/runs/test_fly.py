@@ -107,7 +107,7 @@ def test_a_flight_that_fails_writes_nothing(tmp_path):
 
 def test_the_command_alone_flies_and_writes_its_files(cli, tmp_path):
     assert "361 valid" in cli("fly").stdout
-    out = tmp_path / "out"
+    out = tmp_path / "gbas-air-out"
     names = "epochs.csv report.html satellites.csv scenario.toml summary.json vdb.log"
     assert sorted(path.name for path in out.iterdir()) == names.split()
     with (out / "epochs.csv").open() as stream:
