@@ -33,14 +33,17 @@ class Spread:
             self._samples = bytearray(np.frombuffer(self._samples)[::2].tobytes())
             self._stride *= 2
 
-    def percentile(self, percent: float) -> float:
-        return float(np.percentile(np.frombuffer(self._samples), percent))
+    def percentiles(self, *percents: float) -> list[float]:
+        """As numpy's percentile, whose overhead would be a tenth of a short replay."""
+        ordered = np.sort(np.frombuffer(self._samples))
+        ranks = np.multiply(percents, (len(ordered) - 1) / 100.0)
+        return list(map(float, np.interp(ranks, np.arange(len(ordered)), ordered)))
 
     def described(self) -> dict[str, float] | None:
         if not self.count:
             return None
-        middle = {"median": self.percentile(50.0), "p95": self.percentile(95.0)}
-        return {"min": self.least, **middle, "max": self.most}
+        median, p95 = self.percentiles(50.0, 95.0)
+        return {"min": self.least, "median": median, "p95": p95, "max": self.most}
 
 
 class _ErrorTally:
@@ -62,7 +65,7 @@ class _ErrorTally:
             return None
         return {
             "epochs": epochs,
-            **{f"{axis}_95_m": each.percentile(95.0) for axis, each in self._sizes.items()},
+            **{f"{axis}_95_m": each.percentiles(95.0)[0] for axis, each in self._sizes.items()},
             **{f"{axis}_max_m": each.most for axis, each in self._sizes.items()},
             "mean_enu_m": (self._total_m / epochs).tolist(),
             "over_bound": self._over_bound,
