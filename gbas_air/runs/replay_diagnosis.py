@@ -88,7 +88,8 @@ class Diagnosis:
                 f"Each time the ranges disagreed, the output stayed flagged for {hold_s:g} s more "
                 "(the receiver's inconsistent_hold_s)."
             )
-        if self._shifts_m.count and (shift_m := self._shifts_m.percentile(50.0)) > _LARGEST_SHIFT_M:
+        shift_m = self._shifts_m.percentiles(50.0)[0] if self._shifts_m.count else 0.0
+        if shift_m > _LARGEST_SHIFT_M:
             yield (
                 f"The corrections move the position {shift_m:.0f} m horizontally, more than the "
                 "atmosphere explains: the station's position is probably wrong."
@@ -104,22 +105,17 @@ class Diagnosis:
         count = self._scales.count
         if count < _FEWEST_RESIDUALS or self._outside <= _UNFIT_SHARE * count:
             return None
-        return min(math.ceil(self._scales.percentile(95.0)), 1000)
+        return min(math.ceil(self._scales.percentiles(95.0)[0]), 1000)
 
-    def _steady_offset_m(self) -> list[float] | None:
+    def _steady_offset_m(self) -> tuple[float, ...] | None:
         """The median error, if it is more than noise would leave and well over the scatter."""
         if not (self._errors_m and self._errors_m[0].count):
             return None
-        offset_m = [axis.percentile(50.0) for axis in self._errors_m]
-        scatter_m = (
-            math.hypot(*(axis.percentile(84.0) - axis.percentile(16.0) for axis in self._errors_m))
-            / 2
+        low_m, offset_m, high_m = zip(
+            *(axis.percentiles(16.0, 50.0, 84.0) for axis in self._errors_m), strict=True
         )
-        return (
-            offset_m
-            if math.hypot(*offset_m) > max(_SMALLEST_OFFSET_M, _OFFSET_SIGMAS * scatter_m)
-            else None
-        )
+        limit_m = max(_SMALLEST_OFFSET_M, _OFFSET_SIGMAS * 0.5 * math.dist(low_m, high_m))
+        return offset_m if math.hypot(*offset_m) > limit_m else None
 
 
 @kernel
