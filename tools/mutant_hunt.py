@@ -29,7 +29,7 @@ def mutants():
     """For each name, the number of its switch and the defaults that it changes."""
     found = {mistake.name: (number, {}) for number, mistake in enumerate(mistakes(), 1)}
     for name, default in attrs.asdict(ReceiverConfig()).items():
-        if type(default) is not float or math.isinf(default) or name in OUT_OF_REACH:
+        if type(default) is not float or default in (0.0, math.inf) or name in OUT_OF_REACH:
             continue
         for word, factor in (("high", 1.05), ("low", 0.95)):
             try:
@@ -51,8 +51,8 @@ def likeliest_first(vectors, name):
     return sorted(vectors, key=rank)
 
 
-def main(folder, *patterns):
-    sound = [run_vector(each) for each in load_vectors(folder) if each.origin != "snapshot"]
+def main(patterns):
+    sound = [run_vector(each) for each in load_vectors() if each.origin != "snapshot"]
     failing = [result.vector.id for result in sound if result.status != "passed"]
     if failing:
         print("These fail with no mistake planted, and are left out:", ", ".join(failing))
@@ -71,4 +71,4 @@ def main(folder, *patterns):
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    sys.exit(main(sys.argv[1:]))

@@ -96,16 +96,15 @@ def main():
     sources = planted_sources(mistakes())
     with contextlib.ExitStack() as stack:
         work = (options.work or Path(stack.enter_context(tempfile.TemporaryDirectory()))).resolve()
-        if work == ROOT or (work / ".git").exists():
-            parser.error("--work must not be a checkout: its files would be overwritten")
-        for name in ("gbas_air", "tools"):
-            ignored = shutil.ignore_patterns("__pycache__")
-            shutil.copytree(ROOT / name, work / name, ignore=ignored, dirs_exist_ok=True)
+        copy = work / "gbas-air-with-mistakes"
+        shutil.rmtree(copy, ignore_errors=True)
+        for name in ("gbas_air", "tools", "vectors"):
+            shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
         for path, text in sources.items():
-            (work / path).write_text(text, encoding="utf-8")
-        command = [sys.executable, "-m", "tools.mutant_hunt", ROOT / "vectors", *options.only]
-        environment = os.environ | {"PYTHONPATH": str(work), "NUMBA_CACHE_DIR": str(work / "cache")}
-        return subprocess.run(command, cwd=work, env=environment, check=False).returncode
+            (copy / path).write_text(text, encoding="utf-8")
+        command = [sys.executable, "-m", "tools.mutant_hunt", *options.only]
+        environment = os.environ | {"PYTHONPATH": str(copy), "NUMBA_CACHE_DIR": str(work / "cache")}
+        return subprocess.run(command, cwd=copy, env=environment, check=False).returncode
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import csv
 import functools
 import itertools
 import math
+import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
@@ -31,7 +32,8 @@ MAX_CSV_BYTES = 64 * 2**20
 RANGES = ("code_m", "carrier_m", "code2_m", "carrier2_m")
 LOCKS = ("lost_lock", "lost_lock2")
 _EPHEMERIS_TYPES: dict[str, Any] = {field.name: field.type for field in attrs.fields(Ephemeris)}
-_LOCK_WORDS = {"": False, "0": False, "false": False, "1": True, "true": True}
+_LOCK_WORDS = dict.fromkeys(("", "0", "0.0", "false"), False)
+_LOCK_WORDS |= dict.fromkeys(("1", "1.0", "true"), True)
 _prn_of = functools.lru_cache(maxsize=128)(prn_of)
 
 
@@ -152,8 +154,9 @@ def _time_s(text: str) -> float:
 def _parsed(
     path: Path, parse: Callable[[Row], _T], required: list[str], optional: Sequence[str] = ()
 ) -> list[_T]:
-    """Each row of a CSV file. With semicolons between its cells, it may have decimal commas."""
+    """Each row of a CSV file, which may have # comments, or semicolons and decimal commas."""
     text = decode_text(read_unpacked(path, MAX_CSV_BYTES), path)
+    text = re.sub(r"(?m)^#.*", "", text)
     separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
     lines = (text if separator == "," else text.replace(",", ".")).split("\n")
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)

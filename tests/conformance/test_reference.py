@@ -1,5 +1,6 @@
 """The product against the reference implementation, on seeded random skies and timelines."""
 
+import math
 import sys
 from pathlib import Path
 
@@ -20,10 +21,19 @@ RELATIVE = 2e-3
 ABSOLUTE = {"_m": 5e-3, "_mps": 1e-5, "_deg": 1e-3, "_ddm": 1e-4, "": 1e-3}
 VELOCITY_MPS = 0.03
 WHOLE_RANGES = ("x_m", "y_m", "z_m", "height_m", "smoothed_m", "corrected_m", "clock_m", "time_s")
+OF_AN_UNUSED_SATELLITE = ("smoothed_m", "corrected_m", "residual_m", "sigma_m")
+OF_AN_UNUSED_GAST_D = ("d_v_m", "d_l_m", "rrfm_", "s_vert")
 
 
 def checks(outputs):
-    return {name: check(name, value) for name, value in outputs.items()}
+    """Where the manual leaves it open whether a number is given, the two need not agree."""
+    optional = OF_AN_UNUSED_SATELLITE if outputs.get("reason", "used") != "used" else ()
+    if outputs.get("fallback") and outputs["service"] != "gast-d":
+        optional = tuple(name for name in outputs if name.startswith(OF_AN_UNUSED_GAST_D))
+    found = {name: check(name, value) for name, value in outputs.items() if name not in optional}
+    if outputs.get("azimuth_deg") is not None:  # the same angle on the sky is more azimuth up high
+        found["azimuth_deg"]["tolerance"] /= math.cos(math.radians(outputs["elevation_deg"]))
+    return found
 
 
 def check(name, value):
@@ -55,8 +65,6 @@ def test_every_bound_of_a_random_sky_agrees():
         sky = reference.random_sky(seed)
         expected = reference.compute("protection_levels", sky)
         found = {"refused": False, **OwnReceiver().compute("protection_levels", sky)}
-        if sky["service"] == "dfree":  # no text defines it
-            expected.pop("hpl_m", None)
         for name, value in expected.items():
             wanted = np.array(value, float)
             np.testing.assert_allclose(found[name], wanted, 1e-6, 1e-9, err_msg=f"{seed} {name}")

@@ -71,7 +71,7 @@ def test_rows_fall_due_by_time_and_latency_and_keep_their_files_order(changed, f
 
 def test_files_may_be_saved_by_a_spreadsheet_or_compressed(changed, folder):
     text = (folder / "data" / "sample.csv").read_text().replace(",", ";").replace(".", ",")
-    saved = text.upper().replace("\n", "\r\n;;;;\r\n").encode("utf-16")
+    saved = ("# a, b, c\n" + text).upper().replace("\n", "\r\n;;;;\r\n").encode("utf-16")
     (folder / "m.csv.gz").write_bytes(gzip.compress(saved))
     first, second = epochs_of(changed("timeline", measurements="m.csv.gz"))
     assert (*first.measurements.code_m, *second.measurements.carrier_m) == (21e6, 21_000_103.0)
