@@ -12,7 +12,7 @@ from gbas_air.studies.availability.region import CONUS
 from gbas_air.studies.availability.survey import Day, Survey
 from gbas_air.studies.skies import Site, day_s, write_results
 
-_BANDS = (0.0, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999, 0.9999, 1.0)
+_BANDS = (0.0, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999, 0.9999, 0.99999, 1.0)
 _HOURS = "hours from the almanac's reference time"
 
 

@@ -121,4 +121,4 @@ def _draw_subsets(axes: Any, outcomes: Records, place: Records) -> None:
 
 def _finish(axes: Any, label: str) -> None:
     axes.set(ylabel=label, ylim=(0.0, None))
-    axes.legend(loc="lower right", ncols=4, fontsize=9, frameon=False)
+    axes.legend(loc="lower right", bbox_to_anchor=(1.0, 0.97), ncols=4, fontsize=9, frameon=False)

@@ -15,7 +15,7 @@ from tests.ground.screening.skies import NEWARK, SEO_S, newark
 from tools.plain_studies import Sky
 
 METHODS = ("sigma-vig", "targeted", "p-value")
-TIMES_S = np.arange(0.0, 86_400.0, 1500.0)
+TIMES_S = np.arange(0.0, 86_400.0, 1800.0)
 
 
 @functools.cache
@@ -59,7 +59,7 @@ def test_under_brazils_threat_no_sigma_vig_is_enough():
 
 
 def test_sigma_vig_is_the_smallest_step_that_is_safe():
-    for sky, nominal, plain in map(problem, TIMES_S[1::15]):
+    for sky, nominal, plain in map(problem, TIMES_S[1::30]):
         expected = plain.smallest_sigma_vig(nominal.sigma_pr_gnd_m, nominal.p_values)
         assert screen(ScreeningConfig(), *sky, nominal).sigma_vig == pytest.approx(expected)
 

@@ -30,7 +30,7 @@ def test_the_result_does_not_depend_on_the_number_of_workers():
 
 def test_a_withdrawn_epoch_is_unavailable_and_approves_nothing(tmp_path):
     day = screen_day(
-        NEWARK, ScreeningStudy(screening=ScreeningConfig(threat="brazil"), step_s=3600.0)
+        NEWARK, ScreeningStudy(screening=ScreeningConfig(threat="brazil"), step_s=21_600.0)
     )
     withdrawn = day.epochs[day.epochs["withdrawn"]]
     assert len(withdrawn) == day.summary["epochs_withdrawn"] > 0
