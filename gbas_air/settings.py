@@ -3,6 +3,7 @@
 import difflib
 import functools
 import numbers
+import re
 import tomllib
 import typing
 from collections.abc import Callable, Iterable, Mapping
@@ -22,10 +23,15 @@ _REAL: Any = (float, int, numbers.Real)  # the first two only make the usual cas
 
 def read_toml(path: PathLike) -> dict[str, Any]:
     """A TOML file's top table."""
+    text = read_text(path, MAX_SETTINGS_BYTES)
     try:
-        return tomllib.loads(read_text(path, MAX_SETTINGS_BYTES))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise GbasError(f"{path}: not valid TOML: {error}") from None
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1].strip()[:80] if place else ""
+        hint = " (write decimals with a point)" if re.search(r"= *-?\d+,\d", line) else ""
+        hint += " (put a Windows path in 'single quotes')" if "\\" in line else ""
+        raise GbasError(f"{path}: not valid TOML: {error}{line and ': '}{line}{hint}") from None
 
 
 def structure(table: object, kind: type[_T], source: PathLike) -> _T:

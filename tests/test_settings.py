@@ -4,7 +4,7 @@ import pytest
 
 from gbas_air.errors import GbasError
 from gbas_air.receiver.config import ReceiverConfig
-from gbas_air.settings import structure
+from gbas_air.settings import read_toml, structure
 
 
 def test_keys_and_names_may_be_in_any_letter_case():
@@ -27,3 +27,12 @@ def test_keys_and_names_may_be_in_any_letter_case():
 def test_a_bad_setting_is_named(table, message):
     with pytest.raises(GbasError, match=f"^a.toml: .*{message}"):
         structure(table, ReceiverConfig, "a.toml")
+
+
+@pytest.mark.parametrize(
+    ("line", "hint"), [("b = 2,5", "with a point"), (r'b = "C:\sky.alm"', "single quotes")]
+)
+def test_a_toml_slip_is_quoted_with_its_cure(tmp_path, line, hint):
+    (tmp_path / "a.toml").write_text(f"a = 1\n{line}\n")
+    with pytest.raises(GbasError, match=f"line 2.*b = .*{hint}"):
+        read_toml(tmp_path / "a.toml")

@@ -1,6 +1,7 @@
 """Gathers the commands, and turns bad input into one message and exit status 2."""
 
 import importlib
+import io
 import logging
 import sys
 import warnings
@@ -47,6 +48,8 @@ app.add_typer(study, name="study")
 
 def main() -> None:
     """Run the command line."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show is no error
+        sys.stdout.reconfigure(errors="backslashreplace")
     notices = logging.getLogger("gbas_air")
     notices.addHandler(logging.StreamHandler(sys.stderr))
     notices.setLevel(logging.INFO)

@@ -96,6 +96,14 @@ def horizontal_levels_m(
 
 
 @kernel
+def horizontal_iono_level_m(rows: Records, distance_m: float, k_iono: float) -> float:
+    """`iono_level_m` in the plane: the worst front along each axis at once (our choice)."""
+    x_m = iono_level_m(rows, X, distance_m, 0.0, 0.0)
+    y_m = iono_level_m(rows, Y, distance_m, 0.0, 0.0)
+    return math.sqrt(x_m**2 + y_m**2) + k_iono * major_axis_m(rows, NO_RECEIVER)
+
+
+@kernel
 def major_axis_m(rows: Records, without_receiver: int) -> float:
     """The semi-major axis of the horizontal error ellipse; fault-free with NO_RECEIVER."""
     xx = yy = xy = 0.0

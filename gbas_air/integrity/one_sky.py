@@ -78,7 +78,7 @@ def sky_levels(sky: Sky, situation: Situation) -> dict[str, float | Floats]:
     found: dict[str, float | Floats] = {
         "sigma_m": np.sqrt(rows["variance_m2"]),
         "s_vert": rows["s"][:, VERTICAL],
-        "hpl_m": levels.horizontal_level_m(rows, situation.distance_m, situation.kmd_e_pos),
+        "hpl_m": _horizontal_level_m(rows, sky, situation),
     }
     for level, shift, direction, axis in _AXES:
         shift_m = 0.0
@@ -88,8 +88,6 @@ def sky_levels(sky: Sky, situation: Situation) -> dict[str, float | Floats]:
         parts_m = _bounds_m(rows, situation, axis)
         found[f"{level}_m"] = float(np.nanmax(list(parts_m.values()))) + shift_m
         found |= {f"{level}_{part}_m": bound_m + shift_m for part, bound_m in parts_m.items()}
-    if situation.service == "gast-d":
-        found["hpl_m"] += math.hypot(*(np.sum(rows["s"][:, i] * sky.dsigma_m) for i in (X, Y)))
     found["s_vert_max"], found["s_vert2"] = levels.largest_slopes(rows, VERTICAL)
     return found
 
@@ -156,6 +154,14 @@ def _bounds_m(rows: Records, at: Situation, axis: int) -> dict[str, float]:
         "eph": levels.ephemeris_level_m(rows, axis, at.distance_m, at.kmd_e, sigma_m),
         "iono": iono_m if at.service == "dfree" else math.nan,
     }
+
+
+def _horizontal_level_m(rows: Records, sky: Sky, at: Situation) -> float:
+    level_m = levels.horizontal_level_m(rows, at.distance_m, at.kmd_e_pos)
+    if at.service == "dfree":
+        return max(level_m, levels.horizontal_iono_level_m(rows, at.distance_m, levels.K_IONO))
+    shift_m = math.hypot(*(np.sum(rows["s"][:, axis] * sky.dsigma_m) for axis in (X, Y)))
+    return level_m + shift_m if at.service == "gast-d" else level_m
 
 
 def _rrfm(rows: Records, at: Situation, axis: int, shift_m: float, name: str) -> dict[str, float]:

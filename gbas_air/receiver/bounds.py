@@ -60,11 +60,8 @@ def horizontal_level_m(state: Record, service: int) -> float:
     rows = solution.rows[: state.work.count]
     level_m = levels.horizontal_level_m(rows, distance_m, state.radio.station[0].kmd_e_pos_gps)
     if service in (DFREE, HYBRID):
-        front_m2 = 0.0
-        for axis in (X, Y):
-            front_m2 += levels.iono_level_m(rows, axis, distance_m, 0.0, 0.0) ** 2
-        noise_m = state.settings.k_iono * levels.major_axis_m(rows, levels.NO_RECEIVER)
-        level_m = max(level_m, math.sqrt(front_m2) + noise_m)
+        front_m = levels.horizontal_iono_level_m(rows, distance_m, state.settings.k_iono)
+        level_m = max(level_m, front_m)
     return float(level_m + solution.horizontal_shift_m)
 
 

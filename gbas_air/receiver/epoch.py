@@ -73,7 +73,7 @@ def _step_epoch(
     else:
         lose_gast_d(state.flight)
     solution = state.work.solutions[active]
-    out.flags |= crc_flags | solution.flags | held_flags(state, solution.flags)
+    out.flags |= crc_flags | solution.flags | held_flags(state, active)
     if solution.solved:
         publish_solution(state, active, out)
         guide(state, out, load(solution.position_m))

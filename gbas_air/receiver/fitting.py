@@ -5,6 +5,7 @@ import math
 from gbas_air.gnss.vectors import add, dot, load, scale, store, subtract
 from gbas_air.integrity.projection import count_used, project
 from gbas_air.jit import Record, kernel
+from gbas_air.receiver.output import GAST_C
 from gbas_air.receiver.ranges import leave_out
 from gbas_air.receiver.reasons import Exclusion, Flag
 from gbas_air.receiver.state import IN_USE
@@ -61,10 +62,10 @@ def fit_consistent(state: Record, solution: Record) -> int:
 
 
 @kernel
-def held_flags(state: Record, flags: int) -> int:
+def held_flags(state: Record, active: int) -> int:
     """Keep a failed test's flag up: the filters carry errors that a later test can miss."""
-    flight = state.flight
-    if flags & Flag.INCONSISTENT_RANGES:
+    flight, solutions = state.flight, state.work.solutions
+    if (solutions[active].flags | solutions[GAST_C].flags) & Flag.INCONSISTENT_RANGES:
         flight.inconsistent_s = flight.time_s
     since_s = flight.time_s - flight.inconsistent_s
     held = flight.inconsistent_s > 0.0 and since_s < state.settings.inconsistent_hold_s
