@@ -74,7 +74,7 @@ def _add_position(page: Page, run: Run) -> None:
     if run.summary["errors"]:
         page.figure(
             plot_stanford(run),
-            "Stanford diagrams on the same scale, with counts of epochs. "
+            "Stanford diagrams, with counts of epochs. "
             "A valid epoch below the diagonal is misleading; past the alert limit too, hazardous.",
         )
     if has_approach(run):

@@ -147,7 +147,8 @@ def _stanford_panel(axes: Axes, each: _Direction, limited: bool) -> None:
     for name, members, colour in groups:
         x, y = np.unique(cells[members], axis=0).T
         label = f"{name}: {members.sum()}"
-        axes.plot(x, y, ".", color=colour, markersize=4, clip_on=False, label=label)
+        layer = 2 if name == "flagged" else 3
+        axes.plot(x, y, ".", color=colour, markersize=4, clip_on=False, zorder=layer, label=label)
     unit = "/ alert limit" if limited else "(m)"
     _root_scale(axes, "x", top)
     _root_scale(axes, "y", top)

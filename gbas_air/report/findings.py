@@ -79,8 +79,9 @@ def facts(run: Run) -> dict[str, str]:
         if summary[key]:
             shown[name] = f"{summary[key]['median']:.2f} m"
     if errors:
-        shown["Vertical error, 95 %"] = f"{errors['vertical_95_m']:.2f} m"
-        shown["Horizontal error, 95 %"] = f"{errors['horizontal_95_m']:.2f} m"
+        among = "" if errors == summary["errors"] else " of valid epochs"
+        shown[f"Vertical error, 95 %{among}"] = f"{errors['vertical_95_m']:.2f} m"
+        shown[f"Horizontal error, 95 %{among}"] = f"{errors['horizontal_95_m']:.2f} m"
     return shown
 
 

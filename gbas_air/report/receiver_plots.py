@@ -103,6 +103,6 @@ def plot_service(run: Run) -> Figure:
     ):
         timeline.bars(axes, active & members[:, None], lanes, color=colour, label=label)
     axes.set_yticks(range(len(codes)), [SERVICE_NAMES[code] for code in codes])
-    axes.set_ylim(-0.7, len(codes) - 0.3)
+    axes.set_ylim(len(codes) - max(len(codes), 3) - 0.7, len(codes) - 0.3)
     side_legend(axes)
     return figure

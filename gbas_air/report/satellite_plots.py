@@ -31,7 +31,7 @@ _USED_COLOUR = "#a9d3ec"
 # The strongest colours go to the first of these that a run has.
 _MONITORS = (Exclusion.DSIGMA, Exclusion.CCD, Exclusion.IONO_RATE, Exclusion.RESIDUAL)
 _ROUTINE = {Exclusion.BELOW_MASK: "#cbd2d9", Exclusion.NO_SOLUTION: GREY}
-_COLOURS = (RED, ORANGE, PURPLE, GREEN, INK, YELLOW, BLUE, "#8c510a", "#5e3c99", "#a6d854")
+_COLOURS = (RED, INK, ORANGE, GREEN, PURPLE, YELLOW, BLUE, "#8c510a", "#5e3c99", "#a6d854")
 _COLOURS += ("#800020", "#ffb3b3", "#00555a", "#808000")
 
 
