@@ -140,8 +140,8 @@ def phases(bits: str) -> str:
     return digits
 
 
-def decode_burst(packed: bytes) -> tuple[int, bytes]:
-    """The SSID and the application data."""
+def decode_burst(packed: bytes) -> tuple[int, bytes, bool]:
+    """The SSID, the application data, and whether either had to be repaired."""
     bits = "".join(format(byte, "08b") for byte in packed)
     if not bits.startswith(SYNC) or len(bits) < len(SYNC) + 25:
         raise ValueError("no synchronisation word and training sequence")
@@ -155,4 +155,5 @@ def decode_burst(packed: bytes) -> tuple[int, bytes]:
         raise ValueError("the transmission length is impossible")
     end = 25 + length
     checks = [int(body[i : i + 8], 2) for i in range(end - 48, end, 8)]
-    return from_bits(header[:3]), repair(bits_to_octets(body[25 : end - 48]), checks[::-1])
+    data = repair(bits_to_octets(body[25 : end - 48]), checks[::-1])
+    return from_bits(header[:3]), data, not body.startswith(header + octets_to_bits(data))

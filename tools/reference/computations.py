@@ -14,7 +14,7 @@ from .station import split_channel
 
 
 def decode_burst(sync_to_fill_hex: str) -> Record:
-    ssid, data = burst.decode_burst(bytes.fromhex(sync_to_fill_hex))
+    ssid, data, _ = burst.decode_burst(bytes.fromhex(sync_to_fill_hex))
     return {"ssid": ssid, "messages": list(messages.decode_blocks(data))}
 
 

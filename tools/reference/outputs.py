@@ -36,6 +36,7 @@ POSITION_FLAGS = {
     "correction_magnitude",
     "beyond_dmax",
     "station_unhealthy",
+    "authentication_failed",
 }
 
 

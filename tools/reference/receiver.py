@@ -15,11 +15,13 @@ from .outputs import blank_outputs, report_outputs, report_satellites
 from .services import Epoch
 from .settings import Settings
 from .solution import Solution, Solver, ground_speed_mps
-from .station import TYPE_1, Station, is_invalid
+from .station import TYPE_1, Station
 from .tracking import Track
 
 EPHEMERIS_LIFE_S = 7380
 PLACE_FLAGS = {"past_gpip", "past_garp"}
+MESSAGE_FLAGS = {"corrections_timeout", "corrections_stale", "z_count_mismatch"}
+MESSAGE_FLAGS |= {"gast_d_not_offered", "not_authenticated"}
 
 
 class Receiver:
@@ -34,7 +36,7 @@ class Receiver:
         self.velocity = np.zeros(3)
         self.frozen_approach: Approach | None = None
         self.bias_checks: dict[str, tuple[set[str], bool]] = {}
-        self.inconsistent_s: dict[str, float] = {}
+        self.inconsistent_s = -math.inf
         self.gast_d_is_barred = False
 
     def epoch(
@@ -65,13 +67,13 @@ class Receiver:
             track.smooth(time_s, dt_s)
 
         active, preferred, fallback, extras = self.choose(epoch)
+        if active.failed_residual_test:
+            self.inconsistent_s = time_s
         outputs = report_outputs(epoch, active, self.velocity) | extras
         outputs["velocity_valid"] = velocity is not None
         outputs["fallback"] = blank_outputs(time_s, fallback)["flags"]
-        return {
-            "outputs": outputs,
-            "satellites": report_satellites(epoch, active, preferred, angles),
-        }
+        satellites = report_satellites(epoch, active, preferred, angles)
+        return {"outputs": outputs, "satellites": {name: satellites[name] for name in rows}}
 
     def survey(self, dt_s: float) -> tuple[Epoch, dict[str, Array], Array | None]:
         """Where the satellites are, roughly where the aircraft is, and how it moves."""
@@ -122,14 +124,12 @@ class Receiver:
         return None
 
     def admit(self, name: str, ephemeris: Record | None, elevation_deg: float) -> str:
-        """The first reason to leave a satellite out of every service."""
+        """The first reason to leave a satellite out of every service, dual ones included."""
         entry = self.type_1_entry(name)
         if self.tracks[name].first is None:
             return "not_tracked"
         if not entry:
             return "no_correction"
-        if is_invalid(entry):
-            return "ground_invalid"
         if ephemeris is None:
             return "no_ephemeris"
         if ephemeris["health"]:
@@ -153,10 +153,12 @@ class Receiver:
         """The active and the preferred solution, the fallback flags, and further outputs."""
         if not self.station.type_2:
             flag = "no_station_data" if self.station.gbas_id else "not_tuned"
-            reasons = epoch.admission | dict.fromkeys(epoch.admitted, "no_solution")
+            reasons = epoch.l1_reasons | dict.fromkeys(epoch.admitted, "no_solution")
             nothing = Solution("none", reasons, {flag})
             return nothing, nothing, set(), {}
         gast_c = epoch.gast_c()
+        if gast_c.failed_residual_test:
+            self.inconsistent_s = self.time_s
         if epoch.solver.approach and gast_c.position is not None:
             epoch.guidance = epoch.solver.approach.guide(gast_c.position)
             self.follow_region(epoch.guidance["in_approach_region"])
@@ -178,6 +180,7 @@ class Receiver:
             fallback = {"no_return_below_200_ft"}
         prefixes = ("d_", "rrfm_", "s_vert")
         statistics = {k: v for k, v in gast_d.outputs.items() if k.startswith(prefixes)}
+        statistics = {} if fallback & MESSAGE_FLAGS else statistics
         return gast_c if fallback else gast_d, gast_d, fallback, statistics
 
     def choose_dual(
@@ -222,9 +225,7 @@ class Receiver:
         is_inside = epoch.guidance.get("in_approach_region", False)
         if self.frozen_approach is None:
             solution.flags |= self.station_objections(is_inside)
-        if "inconsistent_ranges" in solution.flags:
-            self.inconsistent_s[solution.service] = self.time_s
-        consistent_for_s = self.time_s - self.inconsistent_s.get(solution.service, -math.inf)
+        consistent_for_s = self.time_s - self.inconsistent_s
         raised = {
             "ephemeris_crc_order": self.crcs_are_swapped(),
             "inconsistent_ranges": consistent_for_s < self.settings.inconsistent_hold_s,

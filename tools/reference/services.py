@@ -24,7 +24,7 @@ ALARMS = ("ground_iono_rate", "iono_rate")
 
 @dataclass
 class Epoch:
-    """`admission` is each satellite's standing with Type 1, on which every service builds."""
+    """`admission` is each satellite's standing with Type 1, whatever its sigma there."""
 
     time_s: float
     solver: Solver
@@ -37,7 +37,13 @@ class Epoch:
 
     def __post_init__(self) -> None:
         self.settings, self.station = self.solver.settings, self.solver.station
-        self.admitted = [name for name, reason in self.admission.items() if reason == "used"]
+        type_1 = self.station.sets.get(TYPE_1)
+        self.l1_reasons = self.admission | {
+            name: "ground_invalid"
+            for name, entry in (type_1.entries if type_1 else {}).items()
+            if is_invalid(entry) and self.admission.get(name, "not_tracked") != "not_tracked"
+        }
+        self.admitted = [name for name, reason in self.l1_reasons.items() if reason == "used"]
 
     @property
     def is_low(self) -> bool:
@@ -101,11 +107,11 @@ class Epoch:
     def gast_c(self) -> Solution:
         sets = self.station.sets
         ranges = {n: self.range(n, self.tracks[n].slow, sets[TYPE_1]) for n in self.admitted}
-        return self.solve("gast-c", [sets.get(TYPE_1)], ranges, self.admission)
+        return self.solve("gast-c", [sets.get(TYPE_1)], ranges, self.l1_reasons)
 
     def gast_d(self) -> Solution:
         station, s = self.station, self.settings
-        reasons, ranges = dict(self.admission), {}
+        reasons, ranges = dict(self.l1_reasons), {}
         slow, fast = station.pair or (None, None)
         for name in self.admitted:
             standings = [self.standing_in(name, h) for h in (station.sets.get(TYPE_11), slow, fast)]
@@ -118,7 +124,7 @@ class Epoch:
 
         sets = [station.sets.get(TYPE_1), station.sets.get(TYPE_11)]
         solution = self.solve("gast-d", sets, ranges, reasons)
-        if len(solution.used) >= 5 and "inconsistent_ranges" not in solution.flags:
+        if len(solution.used) >= 5 and not solution.failed_residual_test:
             for name in solution.used:
                 self.tracks[name].ccd.cleared_s = self.time_s
         elif unproven := [n for n in ranges if reasons[n] == "used" and self.lacks_history(n)]:
@@ -190,7 +196,7 @@ class Epoch:
             "gast_d_not_offered": not (
                 2 <= self.station.type_2["gcid"] <= 4 and 2 <= designator <= 4
             ),
-            "not_authenticated": self.station.awaits_authentication,
+            "not_authenticated": approach is not None and not self.station.slot_group,
         }
         if outputs:
             slopes = {"s_vert_max": s.s_vert_limit, "s_vert2": s.s_vert2_limit}
@@ -215,7 +221,7 @@ class Epoch:
         is_ifree = service == "ifree"
         held = self.station.sets.get(IFREE if is_ifree else dfree_key)
         reasons, ranges = dict(self.admission), {}
-        for name in self.admitted:
+        for name in [name for name, reason in reasons.items() if reason == "used"]:
             track = self.tracks[name]
             reasons[name] = self.standing_in(name, held) if track.second else "no_second_frequency"
             if reasons[name] == "used" and held:

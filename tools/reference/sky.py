@@ -50,7 +50,7 @@ def place_satellite(
         "iode": 40 + prn,
         "iodc": 40 + prn + 256 * (prn % 4),
         "health": 0,
-        "toc_s": toe_s,
+        "toc_s": toe_s - 800 * (prn % 2),
         "af0_s": 4e-4 * vary,
         "af1_s_per_s": 8e-12 * math.cos(prn),
         "af2_s_per_s2": 2**-55 * (prn % 3 - 1),

@@ -41,6 +41,7 @@ class Solution:
     position: Array | None = None
     outputs: Record = field(default_factory=dict)
     satellites: dict[str, Record] = field(default_factory=dict)
+    failed_residual_test: bool = False
 
     @property
     def used(self) -> set[str]:
@@ -165,6 +166,7 @@ class Solver:
                 culprit = self.culprit(service, ranges) if dropped < 2 else None
                 if culprit is None:
                     solution.flags.add("inconsistent_ranges")
+                    solution.failed_residual_test = True
                     break
                 del ranges[culprit]
                 solution.reasons[culprit] = "residual"

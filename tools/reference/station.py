@@ -104,10 +104,10 @@ class Station:
         """A burst, or whole message blocks. What does not decode is dropped."""
         with contextlib.suppress(ValueError):
             is_blocks = data[:1] in (bytes([NORMAL]), bytes([TEST]))
-            ssid, blocks = (None, data) if is_blocks else decode_burst(data)
+            ssid, blocks, was_repaired = (None, data, False) if is_blocks else decode_burst(data)
             for message in decode_blocks(blocks):
                 if message["mbi"] == NORMAL:
-                    self.hear(message, ssid, time_s)
+                    self.hear(message, None if was_repaired else ssid, time_s)
 
     def hear(self, message: Record, ssid: int | None, time_s: float) -> None:
         if self.gbas_id is None and self.is_selected_by(message):

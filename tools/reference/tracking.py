@@ -99,11 +99,10 @@ class IonoRate:
             return
         delay_m = self.delays[-1][1] + delay_step_m
         old_enough = [d for d in self.delays if dt_s >= 0.75 or time_s - d[0] > 0.999]
-        if old_enough:
-            then_s, then_m = old_enough[-1]
-            raw_mps = (delay_m - then_m) / (time_s - then_s)
-            self.rate_mps += min(1.0, dt_s / IONO_RATE_TAU_S) * (raw_mps - self.rate_mps)
-            del self.delays[: len(old_enough) - 1]
+        del self.delays[: max(len(old_enough) - 1, 0)]
+        then_s, then_m = self.delays[0]
+        raw_mps = (delay_m - then_m) / (time_s - then_s)
+        self.rate_mps += min(1.0, dt_s / IONO_RATE_TAU_S) * (raw_mps - self.rate_mps)
         self.delays.append((time_s, delay_m))
 
 

@@ -66,6 +66,17 @@ def landings() -> Iterator[Vector]:
         ),
         at(228, vpl_iono_m=None, d_v_m=None, fallback=near([])),
     )
+    for count, b_m in (
+        (1, [0.0, None, None, None]),
+        (2, [0.4, None, -0.4, None]),
+        (3, [None, 0.4, -0.1, -0.3]),
+    ):
+        flight = Flight(span(0, 3, 3)).edit(1, b_m=b_m, sigma_pr_gnd_m=2.0).edit(4, fasval_m=25.0)
+        tight = {name: Computed(0.002, 0.0005) for name in LEVELS}
+        tight |= dict.fromkeys(("vpl_h1_m", "lpl_h1_m") if count == 1 else ())
+        title = f"The receiver takes its multipliers for M = {count} from the B-values in use"
+        rules = "k-multipliers receiver-count"
+        yield timeline(f"receivers-{count}", title, rules, flight, at(3, **VALID, **tight))
     approach = flight.approach
     gpip_s, garp_s = (round((14_000 + x) / 70, 1) for x in (approach.gpip_m, approach.garp_m))
     edges = [round(t + d, 1) for t in (gpip_s, garp_s) for d in (-0.1, 0.1)]

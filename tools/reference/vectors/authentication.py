@@ -8,6 +8,7 @@ from ..station import SLOT_LETTERS, SLOT_S
 from .approach import NO_GUIDANCE
 from .checks import Vector, lacks
 from .gast_d import case, in_c, warmed, without_block
+from .messages import inverted
 from .timelines import (
     VALID,
     at,
@@ -47,7 +48,9 @@ def vectors() -> Iterator[Vector]:
         ),
     ):
         title = f"A block 4 {what} denies the approach"
-        yield case(id, title, "authentication", flight, during(0, 3, **denied, position_valid=True))
+        yield case(
+            id, title, "authentication", flight, during(0, 3, **denied, position_valid=False)
+        )
     yield case(
         "wrong-ssid",
         "One burst with another SSID denies the approach for good",
@@ -66,10 +69,18 @@ def vectors() -> Iterator[Vector]:
     astray = with_ssid(in_slot(warmed(3), 4), 4)
     title = "A GAST C receiver does not authenticate"
     yield timeline("gast-c-any-slot", title, "authentication", astray, during(0, 3, **VALID))
-    title = "The letter G asks for no authentication"
     yield case(
-        "letter-g", title, "authentication", astray.edit(4, reference_path_id="G12A"), passed
+        "letter-g",
+        "The letter G names no slot: the approach is not denied, but there is no GAST D",
+        "authentication",
+        warmed(204).edit(4, reference_path_id="G12A"),
+        at(204, **in_c("not_authenticated")),
     )
+    flight = with_ssid(with_ssid(warmed(9), 0), 1, 6, 9)
+    for sent in flight.sent(None, 6, 9):
+        sent.damage = inverted(7, 20)
+    title = "The SSID of a burst that had to be repaired is not judged"
+    yield case("repaired-ssid", title, "authentication", flight, during(0, 9, **VALID))
     for slot, where, checks in ((1, "in", VALID), (2, "outside", flagged("corrections_timeout"))):
         yield case(
             f"slot-{where}-group",

@@ -195,10 +195,10 @@ def iono_monitor() -> Iterator[Vector]:
     flight = dual().track("G05", 2, code2_m=None, carrier2_m=None).correct(IFREE, "G12", 2, iod=9)
     yield timeline(
         "dual-admission",
-        "A satellite needs the second band, its set's IOD to be Type 1's, and Type 1's admission",
+        "A satellite needs the second band, and Type 1's IOD, but not a valid Type 1 sigma",
         "dual-sets",
         flight.correct(TYPE_1, "G29", 2, sigma_pr_gnd_m=None),
-        during(2, 6, satellites_used=5, G05="no_second_frequency", G29="ground_invalid"),
+        during(2, 6, satellites_used=6, G05="no_second_frequency", G29="used"),
         service="ifree",
     )
 

@@ -58,6 +58,18 @@ def corrected_ranges() -> Iterator[Vector]:
         flight = Flight(span(13, 19), start_s=1_400_000_000 + start_s, drift=drifting)
         checks = (at(t, **VALID, **on_track(flight, t, 0.04)) for t in (14, 17.5, 19))
         yield timeline(id, title, rules, flight.silence(1, 15.5, 18), *checks)
+    flight = Flight(span(13, 19), start_s=1_400_000_384, drift=drifting)
+    for sent in flight.broadcast:
+        sent.time_s += 2
+    flight.rows = {t: rows for t, rows in flight.rows.items() if t >= 15}
+    yield timeline(
+        "heard-late",
+        "RRC runs from the Z-count, though each set is heard 2 s later, some after the wrap",
+        "corrected-range z-count",
+        flight,
+        during(15, 19, **VALID),
+        *(at(t, **on_track(flight, t, 0.04)) for t in (16.5, 18, 19)),
+    )
 
 
 def ephemerides() -> Iterator[Vector]:
@@ -187,7 +199,7 @@ def admission() -> Iterator[Vector]:
         "four-satellites",
         "Four satellites give a position, and three do not",
         "enough-satellites",
-        flight.track("G09", 3),
+        flight.track("G09", 3, code_m=None, carrier_m=None),
         at(2.5, **VALID, **on_track(flight, 2.5), satellites_used=4),
         during(3, 6, **NO_POSITION | flagged("too_few_satellites")),
         at(3, G09="not_tracked", G02="no_solution"),
