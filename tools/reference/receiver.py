@@ -20,8 +20,6 @@ from .tracking import Track
 
 EPHEMERIS_LIFE_S = 7380
 PLACE_FLAGS = {"past_gpip", "past_garp"}
-MESSAGE_FLAGS = {"corrections_timeout", "corrections_stale", "z_count_mismatch"}
-MESSAGE_FLAGS |= {"gast_d_not_offered", "not_authenticated"}
 
 
 class Receiver:
@@ -136,8 +134,7 @@ class Receiver:
             return "unhealthy"
         if self.station.crcs.get((name, entry["iod"]), ephemeris["crc"]) != ephemeris["crc"]:
             return "ephemeris_crc"
-        heard_s = self.station.p_values[TYPE_1].heard_s[name]
-        if self.time_s - heard_s > self.settings.p_value_age_s:
+        if self.station.p_values[TYPE_1].age_s(name, self.time_s) > self.settings.p_value_age_s:
             return "p_value_stale"
         return "below_mask" if elevation_deg < self.settings.mask_deg else "used"
 
@@ -180,7 +177,6 @@ class Receiver:
             fallback = {"no_return_below_200_ft"}
         prefixes = ("d_", "rrfm_", "s_vert")
         statistics = {k: v for k, v in gast_d.outputs.items() if k.startswith(prefixes)}
-        statistics = {} if fallback & MESSAGE_FLAGS else statistics
         return gast_c if fallback else gast_d, gast_d, fallback, statistics
 
     def choose_dual(

@@ -74,16 +74,10 @@ class Epoch:
             solution = abandoned(Solution(service, reasons), fatal)
         else:
             solution = self.solver.solve(service, ranges, reasons)
-        if self.solver.approach or service == "gast-d":
+        if self.solver.approach and service != "gast-d":
             for held in sets:
-                solution.flags |= self.lateness(held, self.silence_s(service), s.correction_age_s)
+                solution.flags |= self.lateness(held, s.approach_timeout_s, s.correction_age_s)
         return solution
-
-    def silence_s(self, service: str) -> float:
-        s = self.settings
-        return (
-            s.gast_d_low_timeout_s if service == "gast-d" and self.is_low else s.approach_timeout_s
-        )
 
     def range(self, name: str, smoother: Smoother, held: CorrectionSet) -> Range:
         """From a set in the Type 1 layout."""
@@ -110,7 +104,7 @@ class Epoch:
         return self.solve("gast-c", [sets.get(TYPE_1)], ranges, self.l1_reasons)
 
     def gast_d(self) -> Solution:
-        station, s = self.station, self.settings
+        station = self.station
         reasons, ranges = dict(self.l1_reasons), {}
         slow, fast = station.pair or (None, None)
         for name in self.admitted:
@@ -119,25 +113,38 @@ class Epoch:
             if reasons[name] == "used" and slow and fast:
                 ranges[name] = self.gast_d_range(name, slow, fast)
                 reasons[name] = self.gast_d_standing(name)
-        if not station.block(3):
-            return abandoned(Solution("gast-d", reasons), {"gast_d_not_offered"})
-
+        unproven = {
+            n: "ccd_history" for n in ranges if reasons[n] == "used" and self.lacks_history(n)
+        }
         sets = [station.sets.get(TYPE_1), station.sets.get(TYPE_11)]
+        if bars := self.gast_d_bars(sets):
+            return abandoned(Solution("gast-d", reasons | unproven), bars)
+
         solution = self.solve("gast-d", sets, ranges, reasons)
         if len(solution.used) >= 5 and not solution.failed_residual_test:
             for name in solution.used:
                 self.tracks[name].ccd.cleared_s = self.time_s
-        elif unproven := [n for n in ranges if reasons[n] == "used" and self.lacks_history(n)]:
-            reasons |= dict.fromkeys(unproven, "ccd_history")
-            solution = self.solve("gast-d", sets, ranges, reasons)
-
-        limits = self.silence_s("gast-d"), s.correction_age_s
-        if not any(self.lateness(held, *limits) for held in sets):
-            later = max(station.pair, key=lambda held: held.received_s) if station.pair else None
-            if self.lateness(later, *limits):
-                solution.flags.add("z_count_mismatch")
-        solution.flags |= self.gast_d_flags(solution.outputs)
+        elif unproven:
+            solution = self.solve("gast-d", sets, ranges, reasons | unproven)
+        if solution.outputs:
+            solution.flags |= self.gast_d_flags(solution.outputs)
         return solution
+
+    def gast_d_bars(self, sets: list[CorrectionSet | None]) -> set[str]:
+        """The flags of the message rules. Under any of them GAST D is not solved."""
+        s, station, approach = self.settings, self.station, self.solver.approach
+        limits = s.gast_d_low_timeout_s if self.is_low else s.approach_timeout_s, s.correction_age_s
+        late = {flag for held in sets for flag in self.lateness(held, *limits)}
+        later = max(station.pair, key=lambda held: held.received_s) if station.pair else None
+        designator = approach.fas["approach_performance_designator"] if approach else 2
+        is_offered = station.block(3) and 2 <= station.type_2["gcid"] <= 4 and 2 <= designator <= 4
+        raised = {
+            "z_count_mismatch": not late and bool(self.lateness(later, *limits)),
+            "gast_d_not_offered": not is_offered,
+            "not_authenticated": approach is not None and not station.slot_group,
+            "authentication_failed": station.failed_authentication,
+        }
+        return late | {flag for flag, is_raised in raised.items() if is_raised}
 
     def gast_d_range(self, name: str, slow: CorrectionSet, fast: CorrectionSet) -> Range:
         track, entry = self.tracks[name], fast.entries[name]
@@ -176,8 +183,10 @@ class Epoch:
         return self.ccd_applies and missing_s > self.settings.ccd_missing_s
 
     def gast_d_standing(self, name: str) -> str:
-        """Pullen, sections 3.1 and 3.2."""
+        """The age of P_D, then Pullen, sections 3.1 and 3.2."""
         s, track = self.settings, self.tracks[name]
+        if self.station.p_values[TYPE_11].age_s(name, self.time_s) > s.p_value_age_s:
+            return "p_value_stale"
         if not s.exclusion:
             return "used"
         if self.time_s - track.dsigma_since_s < s.dsigma_wait_s:
@@ -190,26 +199,19 @@ class Epoch:
         return "used"
 
     def gast_d_flags(self, outputs: Record) -> set[str]:
-        s, approach = self.settings, self.solver.approach
-        designator = approach.fas["approach_performance_designator"] if approach else 2
+        """The flags of the position monitors."""
+        s = self.settings
+        slopes = {"s_vert_max": s.s_vert_limit, "s_vert2": s.s_vert2_limit}
+        slopes |= {"s_lat_max": s.s_lat_limit, "s_lat2": s.s_lat2_limit}
+        apart_m = max(outputs["d_v_m"], outputs["d_l_m"])
         raised = {
-            "gast_d_not_offered": not (
-                2 <= self.station.type_2["gcid"] <= 4 and 2 <= designator <= 4
+            "position_dsigma": apart_m > s.position_dsigma_threshold_m,
+            "reference_receiver_fault": any(
+                outputs[f"rrfm_{axis}_m"] > outputs[f"rrfm_{axis}_threshold_m"]
+                for axis in ("vertical", "lateral")
             ),
-            "not_authenticated": approach is not None and not self.station.slot_group,
+            "geometry_screening": any(outputs[name] > limit for name, limit in slopes.items()),
         }
-        if outputs:
-            slopes = {"s_vert_max": s.s_vert_limit, "s_vert2": s.s_vert2_limit}
-            slopes |= {"s_lat_max": s.s_lat_limit, "s_lat2": s.s_lat2_limit}
-            apart_m = max(outputs["d_v_m"], outputs["d_l_m"])
-            raised |= {
-                "position_dsigma": apart_m > s.position_dsigma_threshold_m,
-                "reference_receiver_fault": any(
-                    outputs[f"rrfm_{axis}_m"] > outputs[f"rrfm_{axis}_threshold_m"]
-                    for axis in ("vertical", "lateral")
-                ),
-                "geometry_screening": any(outputs[name] > limit for name, limit in slopes.items()),
-            }
         return {flag for flag, is_raised in raised.items() if is_raised}
 
     def iono_rate_threshold_mps(self, name: str) -> float:

@@ -60,6 +60,9 @@ class PValues:
         self.values[names[0]] = message["ephemeris_decorrelation_m_per_m"]
         self.heard_s = dict.fromkeys(names, time_s) | self.heard_s | {names[0]: time_s}
 
+    def age_s(self, satellite: str, time_s: float) -> float:
+        return time_s - self.heard_s.get(satellite, time_s)
+
     def of(self, satellite: str) -> float:
         return self.values.get(satellite, max(self.values.values()))
 
@@ -147,7 +150,9 @@ class Station:
             self.sets[key] = heard
             return
         if held:
-            held.entries |= {name: e for name, e in entries.items() if is_invalid(e)}
+            held.entries |= {
+                n: e for n, e in entries.items() if n in held.entries and is_invalid(e)
+            }
             if z_time_s <= held.z_time_s:
                 return
         if key in self.p_values:

@@ -88,14 +88,14 @@ class Divergence:
 
 @dataclass
 class IonoRate:
-    """Konno 6-6 to 6-8."""
+    """Konno 6-6 to 6-8. A restart begins the differences anew, and keeps the rate."""
 
     rate_mps: float = 0.0
     delays: list[tuple[float, float]] = field(default_factory=list)
 
     def update(self, delay_step_m: float, time_s: float, dt_s: float) -> None:
         if math.isnan(delay_step_m):
-            self.rate_mps, self.delays = 0.0, [(time_s, 0.0)]
+            self.delays = [(time_s, 0.0)]
             return
         delay_m = self.delays[-1][1] + delay_step_m
         old_enough = [d for d in self.delays if dt_s >= 0.75 or time_s - d[0] > 0.999]
@@ -127,6 +127,8 @@ class Track:
         self.second_step_m = carrier_step_m(self.second, second, limit_m)
         self.last_code_m = self.first.code_m if self.first else math.nan
         self.first, self.second = first, second
+        if second is None or math.isnan(second.carrier_m) or row.get("carrier_m") is None:
+            self.iono.rate_mps = 0.0
 
     def smooth(self, time_s: float, dt_s: float) -> None:
         if self.first is None:

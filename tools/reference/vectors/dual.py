@@ -203,6 +203,38 @@ def iono_monitor() -> Iterator[Vector]:
     )
 
 
+def iono_restarts() -> Iterator[Vector]:
+    """A front from 2 s to 11 s, and a break at 12 s. At 1 Hz the filter's weight is 0.1."""
+
+    def broken(**columns: Any) -> Flight:
+        return ramp(dual(span(0, 16, 1)), "G05", 0.028, until_s=11).track("G05", 12, 13, **columns)
+
+    def rate(rate_mps: float, reason: str) -> Record:
+        return {"iono_rate_mps": near(rate_mps, 4e-5), "reason": reason}
+
+    reached_mps = 0.028 * (1 - 0.9**9)
+    for id, band, column in (("l1", "L1", "lost_lock"), ("l5", "L5", "lost_lock2")):
+        yield timeline(
+            f"iono-rate-kept-{id}",
+            f"Loss of lock on {band} keeps the filtered rate, and so the alarm",
+            "iono-rate-restart iono-rate",
+            broken(**{column: True}),
+            during(11, 12, G05=rate(reached_mps, "iono_rate")),
+            *(at(12 + k, G05=rate(reached_mps * 0.9**k, "iono_rate")) for k in (1, 4)),
+            service="dfree",
+        )
+    yield timeline(
+        "iono-rate-zeroed",
+        "An epoch without the second band zeroes the filtered rate, and so ends the alarm",
+        "iono-rate-restart iono-rate",
+        broken(code2_m=None, carrier2_m=None),
+        at(11, G05=rate(reached_mps, "iono_rate")),
+        at(12, G05="no_second_frequency"),
+        during(13, 16, G05=rate(0.0, "used")),
+        service="dfree",
+    )
+
+
 def vectors() -> Iterator[Vector]:
-    for part in (solutions, filters, restarts, iono_monitor):
+    for part in (solutions, filters, restarts, iono_monitor, iono_restarts):
         yield from part()

@@ -214,6 +214,29 @@ def timeouts() -> Iterator[Vector]:
     )
 
 
+def bars() -> Iterator[Vector]:
+    monitors = ["d_v_m", "d_l_m", "s_vert_max", "s_vert2"]
+    monitors += [f"rrfm_{a}{b}_m" for a in ("vertical", "lateral") for b in ("", "_threshold")]
+    for id, what, flag, flight in (
+        ("timeout", "a late Type 11", "corrections_timeout", warmed(210).silence(11, 207)),
+        ("not-offered", "a GCID of 1", "gast_d_not_offered", warmed(210).edit(2, 207, gcid=1)),
+    ):
+        yield case(
+            f"barred-{id}",
+            f"Barred by {what}, GAST D is not solved, and a satellite fit for it is no_solution",
+            "gast-d-barred gast-d-fallback",
+            flight.track("G12", 207, 210, lost_lock=True),
+            at(204, **IN_D, G05={"preferred_reason": "used"}),
+            at(
+                210,
+                **in_c(flag),
+                **dict.fromkeys(monitors),
+                G05={"reason": "used", "preferred_reason": "no_solution"},
+                G12={"reason": "used", "preferred_reason": "dsigma_wait"},
+            ),
+        )
+
+
 def returns() -> Iterator[Vector]:
     def interrupted(path: Path) -> Flight:
         return warmed(204, path, *span(205, 212, 1)).edit(11, 205, 207, measurements=[])
@@ -249,5 +272,5 @@ def returns() -> Iterator[Vector]:
 
 
 def vectors() -> Iterator[Vector]:
-    for part in (solutions, offers, timeouts, returns):
+    for part in (solutions, offers, timeouts, bars, returns):
         yield from part()
