@@ -17,7 +17,7 @@ from gbas_air.integrity.sigmas import troposphere_m
 from gbas_air.jit import Floats, Record, Records, kernel, layout
 from gbas_air.sim.fault import AIRCRAFT
 from gbas_air.sim.injection import Injector
-from gbas_air.sim.noise import CodeErrors
+from gbas_air.sim.noise import CodeErrors, tracking_loops
 from gbas_air.sim.sky import FLIGHT_TIME_S
 from gbas_air.sim.world import Stream, World, generator
 
@@ -71,6 +71,7 @@ class Antenna:
         self._code_errors = CodeErrors(scenario, number == AIRCRAFT, len(prns))
         self._code_draws = generator(seed, Stream.CODE, number)
         self._carrier_draws = generator(seed, Stream.CARRIER, number)
+        self._loops = tracking_loops(scenario, number == AIRCRAFT, len(prns), self._code_draws)
 
     def measure(
         self,
@@ -92,6 +93,8 @@ class Antenna:
             self._model, self._channels, place, times_s, looks, enu_m, shocks, rows, elevation_deg
         )
         errors_m = self._code_errors.draw(elevation_deg, times_s, self._code_draws)
+        if self._loops:
+            errors_m[..., int(self._loops.design.signal != "L1")] = self._loops.draw(elevation_deg)
         rows["code_m"] += errors_m[..., 0]
         rows["code2_m"] += errors_m[..., 1]
         for injector in injectors:
@@ -101,6 +104,8 @@ class Antenna:
     def restart(self) -> None:
         """Forget the errors' past, so that the next epoch may be at any time."""
         self._code_errors.time_s[0] = -math.inf
+        if self._loops:
+            self._loops.restart()
 
     def state(self) -> dict[str, Any]:
         """What changes as it measures, as JSON data."""
@@ -109,6 +114,7 @@ class Antenna:
             "time_s": saving.pack(self._code_errors.time_s),
             "code_draws": self._code_draws.bit_generator.state,
             "carrier_draws": self._carrier_draws.bit_generator.state,
+            **({"loops": self._loops.state()} if self._loops else {}),
         }
 
     def resume(self, state: dict[str, Any]) -> None:
@@ -116,6 +122,8 @@ class Antenna:
         saving.unpack(state["time_s"], self._code_errors.time_s)
         self._code_draws.bit_generator.state = state["code_draws"]
         self._carrier_draws.bit_generator.state = state["carrier_draws"]
+        if self._loops:
+            self._loops.resume(state["loops"])
 
 
 @kernel

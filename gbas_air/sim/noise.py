@@ -15,6 +15,7 @@ from gbas_air.integrity.sigmas import (
     variance_gain,
 )
 from gbas_air.jit import Floats, Records, kernel, layout
+from gbas_air.sim.correlators.loop import TrackingLoops
 from gbas_air.sim.scenario import Scenario
 
 _AIRBORNE = -1
@@ -45,6 +46,18 @@ class CodeErrors:
         state, kappa = self.state, self._kappa
         _draw(self._processes, state, self.time_s, times_s, elevation_deg, shocks, kappa, errors_m)
         return errors_m
+
+
+def tracking_loops(
+    scenario: Scenario, airborne: bool, satellites: int, generator: np.random.Generator
+) -> TrackingLoops | None:
+    """The loops of this end's correlator design, if it has one."""
+    design = scenario.errors.aircraft_design if airborne else scenario.errors.station_design
+    if design is None:
+        return None
+    environment, interval_s = scenario.environment(airborne), scenario.flight.interval_s
+    own = generator.spawn(1)[0]
+    return TrackingLoops(design, environment, airborne, satellites, interval_s, own)
 
 
 def _processes(scenario: Scenario, airborne: bool) -> Records:

@@ -9,6 +9,9 @@ import attrs
 from gbas_air.errors import GbasError
 from gbas_air.ground.config import StationConfig
 from gbas_air.receiver.config import ReceiverConfig
+from gbas_air.sim.correlators.correlation import discriminator
+from gbas_air.sim.correlators.design import Design
+from gbas_air.sim.correlators.environment import Environment
 from gbas_air.sim.fault import PLACES, Fault, RangeFault
 from gbas_air.sim.flight import Flight
 from gbas_air.sim.sections import Atmosphere, MeasurementErrors, Site, SkySettings
@@ -52,7 +55,7 @@ class Scenario:
     faults: tuple[Fault, ...] = attrs.field(default=(), converter=_faults)
 
     def __attrs_post_init__(self) -> None:
-        channel, rpds = self.receiver.channel, self.approach.rpds
+        channel, rpds, errors = self.receiver.channel, self.approach.rpds, self.errors
         if rpds == self.station.rsds:
             raise GbasError(f"the approach's rpds and the station's rsds are both {rpds}")
         if channel is None:
@@ -68,6 +71,27 @@ class Scenario:
                 raise GbasError(f"the receiver and the station must have the same {name}")
         for fault in self.faults:
             self.check_fault(fault)
+        for airborne, design in ((True, errors.aircraft_design), (False, errors.station_design)):
+            if design is not None:
+                self._check_design(design, airborne)
+
+    def _check_design(self, design: Design, airborne: bool) -> None:
+        if design.signal not in ("L1", band := self.station.second_band):
+            raise GbasError(f"design {design.name!r} tracks {design.signal}, not {band}")
+        try:
+            self.environment(airborne)
+        except GbasError as error:
+            raise GbasError(f"with a correlator design, {error}") from None
+        discriminator(design)  # refuses one that cannot track
+
+    def environment(self, airborne: bool) -> Environment:
+        """What drives one end's tracking loops, if it has a design."""
+        errors = self.errors
+        if airborne:
+            return Environment(
+                noise_scale=errors.noise_scale, multipath_scale=errors.multipath_scale
+            )
+        return Environment(ground_scale=errors.ground_scale)
 
     def check_fault(self, fault: Fault) -> None:
         """Refuse a fault that could not happen here."""

@@ -10,6 +10,7 @@ import tomli_w
 from gbas_air.errors import GbasError
 from gbas_air.files import PathLike
 from gbas_air.settings import choose, read_toml, structure
+from gbas_air.sim.correlators.design import as_design
 from gbas_air.sim.faults import VERSION, check_version, fault_table, faults_from_tables, take_key
 from gbas_air.sim.scenario import AGREED, Scenario
 from gbas_air.vdb.fas import FinalApproach
@@ -53,6 +54,7 @@ def scenario_from_table(table: dict[str, Any], path: Path) -> Scenario:
         table["name"] = take_key(table, "name", path.stem)
         table["receiver"], table["station"] = _both_ends(table)
         table["approach"] = _approach(_section(table, "approach"))
+        table["errors"] = _with_designs(_section(table, "errors"))
     except GbasError as error:
         raise GbasError(f"{path}: {error}") from None
     scenario = structure({**table, "faults": faults}, Scenario, path)
@@ -104,6 +106,13 @@ def _both_ends(table: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
             receiver[key] = ground if air is None else air
             station[key] = air if ground is None else ground
     return receiver, station
+
+
+def _with_designs(errors: dict[str, Any]) -> dict[str, Any]:
+    for key in ("aircraft_design", "station_design"):
+        if (given := take_key(errors, key)) is not None:
+            errors[key] = as_design(given, f"errors: {key}")
+    return errors
 
 
 def _approach(table: dict[str, Any]) -> FinalApproach:

@@ -11,6 +11,7 @@ from gbas_air.gnss.signals import prn_of, satellite_name
 from gbas_air.gnss.time import WEEK_S
 from gbas_air.jit import Floats
 from gbas_air.settings import between, one_of
+from gbas_air.sim.correlators.design import Design, as_design
 from gbas_air.sim.frame import along_course
 from gbas_air.vdb.fas import FinalApproach
 from gbas_air.vdb.records import FRAME_S
@@ -26,6 +27,10 @@ def ranged(default: float | None, low: float, high: float) -> Any:
 
 def _satellites(names: Iterable[str]) -> tuple[str, ...]:
     return tuple(satellite_name(prn_of(name)) for name in names)
+
+
+def _design(given: Design | str | None) -> Design | None:
+    return None if given is None else as_design(given)
 
 
 @attrs.frozen(kw_only=True)
@@ -102,3 +107,7 @@ class MeasurementErrors:
     """How far each receiver's clock swings, over six hours."""
     interfrequency_bias_m: float = ranged(0.0, -1e3, 1e3)
     """The aircraft's second-band code delay, less its L1 code delay."""
+    aircraft_design: Design | None = attrs.field(default=None, converter=_design)
+    """A correlator design, or a built-in's name. Its tracking loop makes its signal's errors."""
+    station_design: Design | None = attrs.field(default=None, converter=_design)
+    """The same for every reference receiver."""

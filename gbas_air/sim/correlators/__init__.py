@@ -1,0 +1,1 @@
+"""Code tracking from physics: correlation peak, discriminator, echoes and the tracking loop."""
