@@ -10,13 +10,12 @@ import argparse
 import math
 
 import numpy as np
+import pymap3d
 
-from gbas_air.gnss.geodesy import FOOT_M, from_frame, local_axes, to_ecef, to_frame, to_geodetic
+from gbas_air import FinalApproach, IonoFront, LiveReceiver
 from gbas_air.links import jsbsim_state, load_jsbsim
-from gbas_air.runs.live import LiveReceiver
-from gbas_air.sim.range_faults import IonoFront
-from gbas_air.vdb.fas import FinalApproach
 
+FOOT_M = 0.3048
 STEP_S = 1 / 60
 SPEED_KT = 145.0
 THRESHOLD = (40.0, -74.0, 10.0)
@@ -63,10 +62,7 @@ class Autopilot:
 
 
 def trimmed_airliner():
-    offset_m = from_frame(local_axes(*THRESHOLD[:2]), START_ENU_M)
-    latitude_deg, longitude_deg, height_m = to_geodetic(
-        tuple(np.add(to_ecef(*THRESHOLD), offset_m))
-    )
+    latitude_deg, longitude_deg, height_m = pymap3d.enu2geodetic(*START_ENU_M, *THRESHOLD)
     fdm = load_jsbsim("737")
     fdm.set_dt(STEP_S)
     fdm["ic/lat-geod-deg"], fdm["ic/long-gc-deg"] = latitude_deg, longitude_deg
@@ -80,8 +76,7 @@ def trimmed_airliner():
 
 def true_place_m(state):
     """Height over the threshold, and how far left of and above the path. Only for the score."""
-    offset_m = tuple(np.subtract(to_ecef(*state[1:4]), to_ecef(*THRESHOLD)))
-    east_m, north_m, up_m = to_frame(local_axes(*THRESHOLD[:2]), offset_m)
+    east_m, north_m, up_m = pymap3d.geodetic2enu(*state[1:4], *THRESHOLD)
     return up_m, -east_m, up_m - APPROACH.tch_m + north_m * math.tan(math.radians(3.0))
 
 

@@ -19,19 +19,19 @@ from gbas_air.integrity.projection import VERTICAL
 from gbas_air.studies.availability.config import AvailabilityStudy
 from gbas_air.studies.availability.fronts import STEP_S, find_hideouts
 from gbas_air.studies.availability.region import conus_sites
-from gbas_air.studies.availability.survey import survey
+from gbas_air.studies.availability.survey import survey_sites
 from gbas_air.studies.screening.day import ScreeningStudy, screen_day, vpl_m
-from gbas_air.studies.skies import Site, day_s, motion
+from gbas_air.studies.skies import Location, day_s, motion
 from tools.plain_studies import Sky
 
 PAGE = Path(__file__).parents[1] / "docs" / "published-figures.md"
 START, END = "<!-- table -->\n", "<!-- end of table -->\n"
 SITES = {
-    "Newark": Site(40.6925, -74.1687),
-    "Memphis": Site(35.0424, -89.9767),
-    "La Plata": Site(-34.9655, -57.8954),
-    "JFK": Site(40.6413, -73.7781),
-    "Los Angeles": Site(33.9416, -118.4085),
+    "Newark": Location(40.6925, -74.1687),
+    "Memphis": Location(35.0424, -89.9767),
+    "La Plata": Location(-34.9655, -57.8954),
+    "JFK": Location(40.6413, -73.7781),
+    "Los Angeles": Location(33.9416, -118.4085),
 }
 SEO_S = 47_467.79
 METHODS = ("sigma-vig", "targeted", "p-value")
@@ -208,7 +208,7 @@ def safety():
 def konno_maps():
     def mapped(almanac="gps-24", **settings):
         study = AvailabilityStudy(**settings)
-        return survey(conus_sites(), study, nominal_almanac(almanac), progress=True)
+        return survey_sites(conus_sites(), study, nominal_almanac(almanac), progress=True)
 
     for name, paper, settings in (
         ("5.6: IFree, kappa 1", "worst over 96 %", {"service": "ifree", "kappa": 1.0}),

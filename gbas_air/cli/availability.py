@@ -43,8 +43,8 @@ def availability(
     from gbas_air.studies.availability.config import AvailabilityStudy
     from gbas_air.studies.availability.fronts import find_hideouts
     from gbas_air.studies.availability.region import box_sites, conus_sites
-    from gbas_air.studies.availability.survey import survey
-    from gbas_air.studies.skies import Site, load_constellation, overridden, read_study
+    from gbas_air.studies.availability.survey import survey_sites
+    from gbas_air.studies.skies import Location, load_constellation, overridden, read_study
 
     if site and region:
         raise GbasError("give --site or --region, not both")
@@ -53,11 +53,11 @@ def availability(
     study = read_study(settings, AvailabilityStudy)
     study = overridden(study, service=service, kappa=kappa, step_s=step_s)
     if site:
-        sites = [Site(*site)]
+        sites = [Location(*site)]
     else:
         sites = box_sites(*region, grid_deg) if region else conus_sites(grid_deg)
     orbits, hideouts = load_constellation(almanac, galileo), None
-    found = survey(sites, study, orbits, workers=workers, progress=True)
+    found = survey_sites(sites, study, orbits, workers=workers, progress=True)
     if fronts:
         hideouts = find_hideouts(
             sites[0], orbits, reach_m=study.distance_m, mask_deg=study.mask_deg

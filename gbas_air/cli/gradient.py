@@ -82,7 +82,7 @@ def gradient(
     if out is not None:
         outputs.write_gradient_study(result, out)
     if as_json:
-        print_json(result.summary())
+        print_json(result.summary)
         return
     print(outputs.verdict(result), end="\n\n")
     for name, value in outputs.facts(result).items():

@@ -43,7 +43,7 @@ def screening(
 
     from gbas_air.studies.screening.day import ScreeningStudy, screen_day
     from gbas_air.studies.screening.report import facts, write_day
-    from gbas_air.studies.skies import DAY_S, Site, load_constellation, overridden, read_study
+    from gbas_air.studies.skies import DAY_S, Location, load_constellation, overridden, read_study
 
     if at_s is not None and not 0.0 <= at_s <= DAY_S:
         raise GbasError(f"at_s must be from 0 to {DAY_S:g}, not {at_s}")
@@ -53,7 +53,7 @@ def screening(
         config = evolve(config, threat=threat, own_threat=None)
     study = overridden(study, screening=config, step_s=step_s)
     day = screen_day(
-        Site(*site), study, load_constellation(almanac), workers=workers, progress=True
+        Location(*site), study, load_constellation(almanac), workers=workers, progress=True
     )
     if out is not None:
         write_day(day, out, at_s)

@@ -150,7 +150,7 @@ def _status_word(output: Output) -> int:
 
 def _binary(steps: int, bits: int) -> int:
     """Two's complement, with the sign in bit 29."""
-    return steps % 2 ** (bits + 1) << 28 - bits
+    return (steps % (2 << bits)) << (28 - bits)
 
 
 def _word(label: str, data: int, status: int) -> int:

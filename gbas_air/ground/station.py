@@ -51,6 +51,12 @@ class GroundMonitor:
     first_alarm_s: float | None
 
 
+def _ground_monitor(prn: int, monitor: int, record: Records) -> GroundMonitor:
+    time_s, value, threshold, peak, frames, alarms, first_s, _ = record.item()
+    names = satellite_name(prn), MONITOR_NAMES[monitor]
+    return GroundMonitor(*names, time_s, value, threshold, peak, frames, alarms, first_s or None)
+
+
 class Station:
     """One to four reference receivers in, VDB bursts out. It does no I/O and reads no clock.
 
@@ -87,9 +93,8 @@ class Station:
         """Every monitor's record of every satellite that it has watched."""
         records = self._memory["sources"]["monitors"]
         return tuple(
-            GroundMonitor(satellite_name(prn), MONITOR_NAMES[monitor], *values, first_s or None)
+            _ground_monitor(prn, monitor, records[prn, monitor])
             for prn, monitor in np.argwhere(records["frames"]).tolist()
-            for *values, first_s, _ in [records[prn, monitor].item()]
         )
 
     def add_ephemeris(self, ephemeris: Ephemeris) -> None:

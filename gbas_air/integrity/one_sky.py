@@ -78,6 +78,7 @@ def sky_levels(sky: Sky, situation: Situation) -> dict[str, float | Floats]:
     found: dict[str, float | Floats] = {
         "sigma_m": np.sqrt(rows["variance_m2"]),
         "s_vert": rows["s"][:, VERTICAL],
+        "s_lat": rows["s"][:, LATERAL],
         "hpl_m": _horizontal_level_m(rows, sky, situation),
     }
     for level, shift, direction, axis in _AXES:

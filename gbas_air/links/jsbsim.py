@@ -21,7 +21,8 @@ def load_jsbsim(model: str = "737") -> Any:
     root = Path(jsbsim.get_default_root_dir())
     names = sorted(each.name for each in (root / "aircraft").iterdir() if each.is_dir())
     model = choose("JSBSim model", model, names)
-    jsbsim.FGJSBBase().debug_lvl = 0
+    untyped: Any = jsbsim
+    untyped.FGJSBBase().debug_lvl = 0
     fdm = jsbsim.FGFDMExec(str(root))
     with tempfile.TemporaryDirectory() as folder:
         # Some models, the 737 among them, listen for commands on every network interface.

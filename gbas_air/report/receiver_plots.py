@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -72,16 +73,16 @@ def plot_monitors(run: Run) -> Figure:
     """A lane a monitor: its statistic as a share of its threshold, which is the dashed line."""
     timeline, shown = Timeline(run), monitors(run)
     figure, (axes,) = timeline.figure(1, 0.7 + 0.55 * max(len(shown), 1))
-    beside = {"transform": axes.get_yaxis_transform(), "va": "center", "size": 9}
+    write = functools.partial(axes.text, transform=axes.get_yaxis_transform(), va="center", size=9)
     floors = -_LANE * np.arange(len(shown))
     for floor, (name, share) in zip(floors, shown, strict=True):
         line = floor + np.minimum(share, _CEILING)
         timeline.line(axes, line, color=BLUE, linewidth=1.0)
         timeline.bars(axes, share > 1.0, [floor], height=_CEILING, color=RED, alpha=0.2)
-        axes.text(-0.01, floor + 0.5, name, ha="right", **beside)
+        write(-0.01, floor + 0.5, name, ha="right")
         peak = largest(share)
         colour = RED if peak > 1.0 else GREY
-        axes.text(1.015, floor + 0.5, f"peak {100 * peak:.0f} %", color=colour, **beside)
+        write(1.015, floor + 0.5, f"peak {100 * peak:.0f} %", color=colour)
     span = (0.0, timeline.ends[-1])
     axes.hlines(floors, *span, color=GREY, linewidth=0.5)
     axes.hlines(floors + 1.0, *span, color=RED, linestyle="--", linewidth=0.8)

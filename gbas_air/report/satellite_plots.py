@@ -31,8 +31,8 @@ _USED_COLOUR = "#a9d3ec"
 # The strongest colours go to the first of these that a run has.
 _MONITORS = (Exclusion.DSIGMA, Exclusion.CCD, Exclusion.IONO_RATE, Exclusion.RESIDUAL)
 _ROUTINE = {Exclusion.BELOW_MASK: "#cbd2d9", Exclusion.NO_SOLUTION: GREY}
-_COLOURS = (RED, INK, ORANGE, GREEN, PURPLE, YELLOW, BLUE, "#8c510a", "#5e3c99", "#a6d854")
-_COLOURS += ("#800020", "#ffb3b3", "#00555a", "#808000")
+_SPARE = ("#8c510a", "#5e3c99", "#a6d854", "#800020", "#ffb3b3", "#00555a", "#808000")
+_COLOURS = (RED, INK, ORANGE, GREEN, PURPLE, YELLOW, BLUE, *_SPARE)
 
 
 def shown_reasons(run: Run) -> Ints:
@@ -40,7 +40,7 @@ def shown_reasons(run: Run) -> Ints:
     records = run.table.satellites.records
     own, preferred = records["reason"], records["preferred_reason"]
     barred = (own == Exclusion.USED) & (preferred != Exclusion.NO_SOLUTION)
-    return np.where(barred, preferred, own)
+    return np.asarray(np.where(barred, preferred, own))
 
 
 def plot_satellites(run: Run) -> Figure:
@@ -89,7 +89,7 @@ def plot_sky(run: Run) -> Figure:
 
     azimuth, radius = np.radians(satellites.azimuth_deg), 90.0 - satellites.elevation_deg
     places = np.stack((radius * np.sin(azimuth), radius * np.cos(azimuth)), axis=-1)
-    known, used = np.isfinite(places).all(axis=-1), shown_reasons(run) == Exclusion.USED
+    known, used = np.isfinite(azimuth + radius), shown_reasons(run) == Exclusion.USED
     for label, members, colour, size in (("used", used, BLUE, 7), ("left out", ~used, ORANGE, 4)):
         # A point a degree is all that the eye can tell apart.
         points = np.unique(np.round(places[known & members]) @ [1, 1j])

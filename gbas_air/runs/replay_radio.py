@@ -114,7 +114,8 @@ def _from_headers(bases: Sequence[Cursor]) -> list[Vector]:
 
 def _stated(stated_m: ArrayLike, bases: Sequence[Cursor]) -> list[Vector]:
     try:
-        return list(map(tuple, np.array(stated_m, np.float64).reshape(len(bases), 3).tolist()))
+        rows = np.array(stated_m, np.float64).reshape(len(bases), 3).tolist()
+        return [(x_m, y_m, z_m) for x_m, y_m, z_m in rows]
     except (TypeError, ValueError):
         names = ", ".join(base.name for base in bases)
         raise GbasError(

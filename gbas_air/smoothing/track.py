@@ -74,6 +74,8 @@ def update_track(
     elif interval_s > settings.ccd_smoothing_s:
         track.ccd_first_mps = track.ccd_mps = 0.0
     dual_steady = steady and _advance_dual(track, seen, clock_m, interval_s, settings)
+    if track.time_s != last_epoch_s:  # the satellite was away, perhaps for hours
+        track.iono_rate.rate_mps = 0.0
     track.time_s = time_s
     track.code_m, track.carrier_m = seen.code_m, seen.carrier_m
     track.code2_m, track.carrier2_m = seen.code2_m, seen.carrier2_m

@@ -25,8 +25,8 @@ _Study = TypeVar("_Study")
 
 
 @attrs.frozen
-class Site:
-    """A station on the ellipsoid: `Site(40.6925, -74.1687)`."""
+class Location:
+    """A station on the ellipsoid: `Location(40.6925, -74.1687)`."""
 
     latitude_deg: float = attrs.field(converter=float, validator=between(-90.0, 90.0))
     longitude_deg: float = attrs.field(converter=float, validator=between(-180.0, 360.0))

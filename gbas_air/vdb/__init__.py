@@ -1,1 +1,6 @@
 """The VHF data broadcast, from D8PSK symbols to message fields."""
+
+import lazy_loader
+
+# The public names are in __init__.pyi. Each loads on first use, so that --help needs no numba.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -21,6 +21,9 @@ RELATIVE = 2e-3
 ABSOLUTE = {"_m": 5e-3, "_mps": 1e-5, "_deg": 1e-3, "_ddm": 1e-4, "": 1e-3}
 VELOCITY_MPS = 0.03
 WHOLE_RANGES = ("x_m", "y_m", "z_m", "height_m", "smoothed_m", "corrected_m", "clock_m", "time_s")
+# The reference returns these too, though the format does not list them.
+WORKINGS = {"s_along", "s_lat_max", "s_lat2", "bam_m"}
+WORKINGS |= {"sigma_vertical_m", "sigma_lateral_m", "sigma_major_m"}
 OF_AN_UNUSED_SATELLITE = ("smoothed_m", "corrected_m", "residual_m", "sigma_m")
 OF_AN_UNUSED_GAST_D = ("d_v_m", "d_l_m", "rrfm_", "s_vert")
 
@@ -65,8 +68,8 @@ def test_every_bound_of_a_random_sky_agrees():
         sky = reference.random_sky(seed)
         expected = reference.compute("protection_levels", sky)
         found = {"refused": False, **OwnReceiver().compute("protection_levels", sky)}
-        for name, value in expected.items():
-            wanted = np.array(value, float)
+        for name in expected.keys() - WORKINGS:
+            wanted = np.array(expected[name], float)
             np.testing.assert_allclose(found[name], wanted, 1e-6, 1e-9, err_msg=f"{seed} {name}")
 
 

@@ -9,9 +9,9 @@ from gbas_air.gnss.almanac import nominal_almanac
 from gbas_air.ground.screening.config import ScreeningConfig
 from gbas_air.studies.availability.config import AvailabilityStudy
 from gbas_air.studies.availability.region import conus_sites
-from gbas_air.studies.availability.survey import survey
+from gbas_air.studies.availability.survey import survey_sites
 from gbas_air.studies.screening.day import ScreeningStudy, screen_day
-from gbas_air.studies.skies import Site, day_s, motion
+from gbas_air.studies.skies import Location, day_s, motion
 from tools import plain_studies
 
 NEWARK = (40.6925, -74.1687)
@@ -32,8 +32,8 @@ def plain_day_s():
 @pytest.mark.parametrize("method", ["sigma-vig", "targeted", "p-value"])
 def test_screening_a_day_of_1440_epochs(benchmark, method, plain_day_s):
     config = ScreeningConfig(method=method)
-    screen_day(Site(*NEWARK), ScreeningStudy(screening=config, step_s=SAMPLE_STEP_S))
-    day = benchmark.pedantic(screen_day, (Site(*NEWARK), ScreeningStudy(screening=config)))
+    screen_day(Location(*NEWARK), ScreeningStudy(screening=config, step_s=SAMPLE_STEP_S))
+    day = benchmark.pedantic(screen_day, (Location(*NEWARK), ScreeningStudy(screening=config)))
     assert (day.summary["epochs"], day.summary["unsafe_remaining"]) == (1440, 0)
     ours_s = benchmark.stats["min"]
     benchmark.extra_info.update(
@@ -43,8 +43,8 @@ def test_screening_a_day_of_1440_epochs(benchmark, method, plain_day_s):
 
 def test_the_conus_map_at_two_degrees(benchmark):
     sites, study = conus_sites(), AvailabilityStudy(service="dfree")
-    survey(sites[:1], study)
-    found = benchmark.pedantic(survey, (sites, study), rounds=3)
+    survey_sites(sites[:1], study)
+    found = benchmark.pedantic(survey_sites, (sites, study), rounds=3)
     assert found.summary["sites"] == len(sites)
     skies_m, started_s = nominal_almanac().positions_m(day_s(SAMPLE_STEP_S)), time.perf_counter()
     for satellites_m in skies_m:

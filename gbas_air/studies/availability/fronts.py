@@ -12,7 +12,7 @@ import numpy as np
 from gbas_air.gnss.almanac import Almanac
 from gbas_air.ground.screening.pierce import pierce_points
 from gbas_air.jit import Floats
-from gbas_air.studies.skies import Site, day_s, motion
+from gbas_air.studies.skies import Location, day_s, motion
 
 STEP_S = 600.0
 SLOW_MPS = 30.0
@@ -36,7 +36,7 @@ class Hideouts:
 
 
 def find_hideouts(
-    site: Site,
+    site: Location,
     almanac: Almanac,
     *,
     reach_m: float = 5000.0,

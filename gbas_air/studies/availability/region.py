@@ -7,7 +7,7 @@ import numpy as np
 
 from gbas_air.errors import GbasError
 from gbas_air.jit import Bools, Floats
-from gbas_air.studies.skies import Site
+from gbas_air.studies.skies import Location
 
 MAX_SITES = 70_000  # the globe at one degree
 
@@ -26,7 +26,7 @@ CONUS = np.array([
 ])  # fmt: skip
 
 
-def conus_sites(grid_deg: float = 2.0) -> list[Site]:
+def conus_sites(grid_deg: float = 2.0) -> list[Location]:
     """The multiples of `grid_deg` that lie in the conterminous United States."""
     sites = box_sites(24.0, 50.0, -126.0, -66.0, grid_deg)
     latitudes_deg = np.array([site.latitude_deg for site in sites])
@@ -38,9 +38,12 @@ def conus_sites(grid_deg: float = 2.0) -> list[Site]:
 
 def box_sites(
     south_deg: float, north_deg: float, west_deg: float, east_deg: float, grid_deg: float = 2.0
-) -> list[Site]:
+) -> list[Location]:
     """The multiples of `grid_deg` in a box. It runs eastwards, if need be over the date line."""
-    Site(south_deg, west_deg), Site(north_deg, east_deg)  # each refuses what is not on Earth
+    (
+        Location(south_deg, west_deg),
+        Location(north_deg, east_deg),
+    )  # refuse what is not on Earth
     if not 0.01 <= grid_deg <= 90.0:
         raise GbasError(f"grid_deg must be from 0.01 to 90, not {grid_deg}")
     if east_deg < west_deg:
@@ -52,7 +55,7 @@ def box_sites(
         longitudes -= 360.0
     if not 0 < (count := len(latitudes) * len(longitudes)) <= MAX_SITES:
         raise GbasError(f"the region must hold 1 to {MAX_SITES} grid points, not {count}")
-    return [Site(latitude, longitude) for latitude in latitudes for longitude in longitudes]
+    return [Location(latitude, longitude) for latitude in latitudes for longitude in longitudes]
 
 
 def _multiples(low: float, high: float, step: float) -> Floats:

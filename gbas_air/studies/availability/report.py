@@ -10,7 +10,7 @@ from gbas_air.jit import Floats, Records
 from gbas_air.studies.availability.fronts import SLOW_MPS, Hideouts
 from gbas_air.studies.availability.region import CONUS
 from gbas_air.studies.availability.survey import Day, Survey
-from gbas_air.studies.skies import Site, day_s, write_results
+from gbas_air.studies.skies import Location, day_s, write_results
 
 _BANDS = (0.0, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999, 0.9999, 0.99999, 1.0)
 _HOURS = "hours from the almanac's reference time"
@@ -29,7 +29,7 @@ def facts(summary: dict[str, Any]) -> dict[str, str]:
     }
     if mean:
         *place, lowest = summary["worst"].values()
-        shown[f"worst place, {Site(*place)}"] = f"{lowest:.4%}"
+        shown[f"worst place, {Location(*place)}"] = f"{lowest:.4%}"
         for level, share in summary["share_above"].items():
             shown[f"points above {100 * float(level):g}%"] = f"{share:.1%}"
     for key, label in (
@@ -45,7 +45,9 @@ def facts(summary: dict[str, Any]) -> dict[str, str]:
 
 def title_of(found: Survey) -> str:
     count, first = len(found.sites), found.sites[0]
-    where = f"{count} points" if count > 1 else Site(first["latitude_deg"], first["longitude_deg"])
+    where = (
+        f"{count} points" if count > 1 else Location(first["latitude_deg"], first["longitude_deg"])
+    )
     return f"Availability of {found.study.service} at {where}"
 
 
@@ -64,7 +66,7 @@ def write_survey(found: Survey, folder: PathLike, hideouts: Hideouts | None = No
 
 
 def _draw_day(page: Page, found: Survey) -> None:
-    site = Site(found.sites[0]["latitude_deg"], found.sites[0]["longitude_deg"])
+    site = Location(found.sites[0]["latitude_deg"], found.sites[0]["longitude_deg"])
     epochs, hours = Day.of(found.study, found.almanac).at(site), day_s(found.study.step_s) / 3600.0
     figure, (level, loss, count) = new_figure(3, sharex=True)
     level.plot(hours, epochs["vpl_m"], color=BLUE, lw=1.0)

@@ -14,7 +14,7 @@ from gbas_air.jit import Floats, Records, layout
 from gbas_air.studies.availability.config import AvailabilityStudy
 from gbas_air.studies.availability.sweep import EPOCH, sweep
 from gbas_air.studies.runner import run_chunks
-from gbas_air.studies.skies import VERSION, Site, day_s
+from gbas_air.studies.skies import VERSION, Location, day_s
 
 MAX_SKIES = 25_000_000  # sites times epochs
 MAX_SATELLITES = 60  # an outage is a bit of an integer
@@ -61,15 +61,15 @@ class Survey:
         return summary
 
 
-def survey(
-    sites: Sequence[Site],
+def survey_sites(
+    sites: Sequence[Location],
     study: AvailabilityStudy | None = None,
     almanac: Almanac | None = None,
     *,
     workers: int | None = None,
     progress: bool = False,
 ) -> Survey:
-    """`survey(conus_sites(), AvailabilityStudy(service="dfree")).summary` (Konno 5-13)."""
+    """`survey_sites(conus_sites(), AvailabilityStudy(service="dfree")).summary` (Konno 5-13)."""
     study, almanac = study or AvailabilityStudy(), almanac or nominal_almanac()
     if not 0 < (skies := len(sites) * len(day_s(study.step_s))) <= MAX_SKIES:
         raise GbasError(f"sites times epochs must be from 1 to {MAX_SKIES}, not {skies}")
@@ -98,7 +98,7 @@ class Day:
         satellites_m = almanac.positions_m(almanac.time_s + day_s(study.step_s))
         return cls(satellites_m, clocks, study.models(), study.chances(len(clocks)))
 
-    def at(self, site: Site) -> Records:
+    def at(self, site: Location) -> Records:
         """Each epoch's satellite count, all-in-view VPL and instantaneous availability."""
         epochs = np.zeros(len(self.satellites_m), EPOCH)
         rows = np.zeros((len(self.models), len(self.clocks)), ROW)
@@ -108,7 +108,7 @@ class Day:
         return epochs
 
 
-def _survey_sites(day: Day, sites: Sequence[Site]) -> list[tuple[float, ...]]:
+def _survey_sites(day: Day, sites: Sequence[Location]) -> list[tuple[float, ...]]:
     rows = []
     for site in sites:
         epochs = day.at(site)

@@ -38,7 +38,7 @@ def verdict(result: GradientResult) -> str:
 
 
 def facts(result: GradientResult) -> dict[str, str]:
-    config, summary = result.config, result.summary()
+    config, summary = result.config, result.summary
     p_hmi, at_risk = _probability(summary["log10_p_hmi"]), f"{result.error_at_risk_m:.2f} m"
     if result.method == "monte-carlo":
         p_hmi += f" +/- {summary['p_hmi_standard_error']:.1e}"
@@ -55,7 +55,7 @@ def facts(result: GradientResult) -> dict[str, str]:
 
 
 def case_table(result: GradientResult) -> tuple[list[str], list[list[str]]]:
-    cases = enumerate(result.summary()["worst_cases"], 1)
+    cases = enumerate(result.summary["worst_cases"], 1)
     rows = [
         [f"worst-{n}", *(cell.format(**case) for cell in _COLUMNS.values())] for n, case in cases
     ]
@@ -81,11 +81,11 @@ def write_gradient_study(result: GradientResult, out: PathLike) -> None:
             write_text(path, scenario_toml(case_scenario(cases[index], result.config, path.stem)))
         else:
             path.unlink(missing_ok=True)  # an earlier study's
-    write_text(folder / "summary.json", json.dumps(plain_json(result.summary()), indent=2) + "\n")
+    write_text(folder / "summary.json", json.dumps(plain_json(result.summary), indent=2) + "\n")
 
 
 def _page(result: GradientResult) -> Page:
-    page, summary = Page("GAST D over the ionospheric threat space"), result.summary()
+    page, summary = Page("GAST D over the ionospheric threat space"), result.summary
     page.verdict(verdict(result), "good" if summary["worst_case_passes"] else "bad")
     page.facts(facts(result))
     page.figure(

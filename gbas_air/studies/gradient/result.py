@@ -78,6 +78,7 @@ class GradientResult:
         errors_m, log_sums = np.round(BIN_M * np.arange(BINS), 2), self._log_sums_above()
         return errors_m, np.exp(self._log_mean(log_sums)), self._standard_error(log_sums)
 
+    @property
     def summary(self) -> dict[str, Any]:
         """The figures as plain data: what `--json` prints."""
         _, p_hmi, spread = self.risk_curve()

@@ -17,7 +17,7 @@ from gbas_air.integrity.sigmas import GROUND_A2_M, sigma_ground_m
 from gbas_air.jit import Floats, Ints, Records, layout
 from gbas_air.settings import between, one_of
 from gbas_air.studies.runner import run_chunks
-from gbas_air.studies.skies import VERSION, Site, day_s, motion
+from gbas_air.studies.skies import VERSION, Location, day_s, motion
 
 _GROUND_MODELS = ("seo", *(f"gad-{letter}{count}" for letter in "abc" for count in "234"))
 _EPOCHS_A_CHUNK = 24
@@ -58,7 +58,7 @@ class ScreeningStudy:
     """sigma_pr_gnd: seo, or an accuracy designator with its receivers, such as gad-c3."""
 
     def problem(
-        self, site: Site, satellites_m: Floats, velocities_mps: Floats
+        self, site: Location, satellites_m: Floats, velocities_mps: Floats
     ) -> tuple[Geometry, Ints]:
         """One epoch's geometry and nominal broadcast steps, from the whole constellation."""
         elevations_deg = site.elevations_deg(satellites_m)
@@ -88,7 +88,7 @@ class ScreeningStudy:
 class ScreenedDay:
     """`epochs` is a structured array with a row an epoch."""
 
-    site: Site
+    site: Location
     study: ScreeningStudy
     almanac: Almanac
     epochs: Records
@@ -119,14 +119,14 @@ class ScreenedDay:
 
 
 def screen_day(
-    site: Site,
+    site: Location,
     study: ScreeningStudy | None = None,
     almanac: Almanac | None = None,
     *,
     workers: int | None = None,
     progress: bool = False,
 ) -> ScreenedDay:
-    """`screen_day(Site(40.6925, -74.1687)).summary["availability"]`."""
+    """`screen_day(Location(40.6925, -74.1687)).summary["availability"]`."""
     study, almanac = study or ScreeningStudy(), almanac or nominal_almanac()
     if len({name[0] for name in almanac.satellites}) > 1:
         raise GbasError("screening takes one constellation")
@@ -144,7 +144,9 @@ def vpl_m(outcomes: Records) -> Floats:
     return np.asarray(np.maximum(outcomes["h0_m"], outcomes["ephemeris_m"]))
 
 
-def _screen_epochs(site: Site, study: ScreeningStudy, almanac: Almanac, times_s: Floats) -> Records:
+def _screen_epochs(
+    site: Location, study: ScreeningStudy, almanac: Almanac, times_s: Floats
+) -> Records:
     epochs = np.zeros(len(times_s), EPOCH)
     for name, (kind, *_) in (EPOCH.fields or {}).items():
         if kind == np.float64:

@@ -5,7 +5,7 @@ import pytest
 
 from gbas_air.gnss.almanac import nominal_almanac
 from gbas_air.studies.availability.fronts import find_hideouts, front_normals
-from gbas_air.studies.skies import Site, motion
+from gbas_air.studies.skies import Location, motion
 from tools import plain_studies
 
 MEMPHIS = (35.0424, -89.9767)
@@ -29,11 +29,11 @@ def test_the_first_epoch_agrees_with_konnos_procedure_step_by_step():
         depths_m.append(abs((points[i] - points[j]) @ along))
         for k in sorted(set(range(len(points))) - {i, j}):
             triplets.append((abs((moves[k] - front) @ along), np.ptp(points[[i, j, k]] @ along)))
-    found = find_hideouts(Site(*MEMPHIS), nominal_almanac())
+    found = find_hideouts(Location(*MEMPHIS), nominal_almanac())
     assert found.pairs[: len(depths_m), 1] == pytest.approx(depths_m, abs=0.1)
     assert found.triplets[: len(triplets)] == pytest.approx(np.array(triplets), abs=0.1)
 
 
 def test_at_memphis_pairs_can_hide_a_front_and_triplets_cannot():
-    summary = find_hideouts(Site(*MEMPHIS), nominal_almanac()).summary
+    summary = find_hideouts(Location(*MEMPHIS), nominal_almanac()).summary
     assert summary["hidden_pairs"] > summary["hidden_triplets"] == 0

@@ -11,8 +11,8 @@ from gbas_air.integrity.one_sky import Situation, Sky, gad_c_sigmas_m, sky_level
 from gbas_air.studies.availability.config import AvailabilityStudy
 from gbas_air.studies.availability.region import box_sites, conus_sites
 from gbas_air.studies.availability.report import write_survey
-from gbas_air.studies.availability.survey import Day, survey
-from gbas_air.studies.skies import Site, load_constellation
+from gbas_air.studies.availability.survey import Day, survey_sites
+from gbas_air.studies.skies import Location, load_constellation
 from tools import plain_studies
 
 WEAK = (34.0, -76.0)
@@ -23,7 +23,7 @@ def san_francisco(**settings):
     """The epoch of Konno's Table 6-4."""
     almanac = nominal_almanac(greenwich_deg=291.187)
     day = Day.of(AvailabilityStudy(step_s=66_195.18, **settings), almanac)
-    site = Site(37.619, -122.375)
+    site = Location(37.619, -122.375)
     azimuth_deg, elevation_deg = plain_studies.look((37.619, -122.375), day.satellites_m[1])
     return day.at(site)[1], azimuth_deg[elevation_deg > 5], elevation_deg[elevation_deg > 5]
 
@@ -52,7 +52,9 @@ def test_single_frequency_levels_are_those_of_the_levels_command(service):
 
 def test_gast_d_refuses_steep_geometries_however_wide_the_alert_limit():
     found = {
-        service: survey([Site(*WEAK)], AvailabilityStudy(service=service, val_m=1000.0)).summary
+        service: survey_sites(
+            [Location(*WEAK)], AvailabilityStudy(service=service, val_m=1000.0)
+        ).summary
         for service in ("gast-c", "gast-d")
     }
     assert 1.0 - found["gast-d"]["availability"] > 2.0 * (1.0 - found["gast-c"]["availability"])
@@ -77,7 +79,7 @@ def test_each_epoch_agrees_with_trying_every_state_of_the_constellation(
         plain_studies.instantaneous_availability(WEAK, each, plain, second)
         for each in day.satellites_m
     ]
-    assert day.at(Site(*WEAK))["availability"] == pytest.approx(expected, abs=1e-10)
+    assert day.at(Location(*WEAK))["availability"] == pytest.approx(expected, abs=1e-10)
 
 
 def test_galileo_has_a_clock_of_its_own():
@@ -87,7 +89,7 @@ def test_galileo_has_a_clock_of_its_own():
     seen = elevation > 5
     second = (np.arange(48) >= 24)[seen]
     expected_m = plain_studies.dual_vpl(azimuth[seen], elevation[seen], "ifree", second)
-    assert day.at(Site(*WEAK))["vpl_m"][0] == pytest.approx(expected_m)
+    assert day.at(Location(*WEAK))["vpl_m"][0] == pytest.approx(expected_m)
 
 
 def test_the_chances_of_all_outages_add_up_to_one():
@@ -97,9 +99,9 @@ def test_the_chances_of_all_outages_add_up_to_one():
 
 
 def test_the_conus_shares_are_those_recomputed_separately():
-    sites = [Site(north, east) for north in range(26, 47, 4) for east in range(-124, -67, 8)]
+    sites = [Location(north, east) for north in range(26, 47, 4) for east in range(-124, -67, 8)]
     dfree, ifree, noisy = (
-        survey(sites, AvailabilityStudy(service=service, kappa=kappa)).summary
+        survey_sites(sites, AvailabilityStudy(service=service, kappa=kappa)).summary
         for service, kappa in (("dfree", 0.5), ("ifree", 0.5), ("ifree", 1.0))
     )
     shares = dfree["share_above"]["0.999"], dfree["share_above"]["0.99"]
@@ -110,7 +112,9 @@ def test_the_conus_shares_are_those_recomputed_separately():
 
 def test_dfree_on_l5_is_far_less_available_as_konno_found():
     l1, l5 = (
-        survey([Site(40, -100)], AvailabilityStudy(service="dfree", dfree_on_second_band=on))
+        survey_sites(
+            [Location(40, -100)], AvailabilityStudy(service="dfree", dfree_on_second_band=on)
+        )
         for on in (False, True)
     )
     assert l5.summary["availability"] < 0.99 < l1.summary["availability"]
@@ -118,8 +122,12 @@ def test_dfree_on_l5_is_far_less_available_as_konno_found():
 
 def test_the_conus_grid_holds_land_and_not_sea():
     sites = conus_sites()
-    assert {Site(40, -100), Site(28, -82), Site(46, -68), Site(48, -122)} <= set(sites)
-    assert not {Site(26, -90), Site(34, -74), Site(48, -80), Site(28, -106)} & set(sites)
+    assert {Location(40, -100), Location(28, -82), Location(46, -68), Location(48, -122)} <= set(
+        sites
+    )
+    assert not {Location(26, -90), Location(34, -74), Location(48, -80), Location(28, -106)} & set(
+        sites
+    )
 
 
 def test_a_box_may_cross_the_date_line():
@@ -127,7 +135,7 @@ def test_a_box_may_cross_the_date_line():
 
 
 def test_a_map_is_written_with_a_row_for_each_point(tmp_path):
-    found = survey(box_sites(30, 40, -100, -90, 10), AvailabilityStudy(service="hybrid"))
+    found = survey_sites(box_sites(30, 40, -100, -90, 10), AvailabilityStudy(service="hybrid"))
     write_survey(found, tmp_path)
     rows = list(csv.DictReader((tmp_path / "sites.csv").read_text().splitlines()))
     assert [float(row["availability"]) for row in rows] == pytest.approx(
@@ -140,7 +148,7 @@ def test_the_command_reads_version_1_settings(cli, tmp_path):
     arguments = ("--site", *WEAK, "--settings", SAMPLE, "--fronts", "--out", "site", "--json")
     summary = cli("study", "availability", *arguments).json
     study = AvailabilityStudy(service="ifree", kappa=1.0, outages=(0.95, 0.03, 0.02))
-    assert summary["availability"] == survey([Site(*WEAK)], study).summary["availability"]
+    assert summary["availability"] == survey_sites([Location(*WEAK)], study).summary["availability"]
     assert summary["hidden_pairs"] > 0
     assert (tmp_path / "site" / "report.html").read_text().count("<figure>") == 2
 
@@ -154,7 +162,10 @@ def test_the_command_reads_version_1_settings(cli, tmp_path):
         (lambda: box_sites(-90, 90, -180, 180, 0.1), "1 to 70000 grid points"),
         (lambda: box_sites(50, 40, 0, 10), "grid points, not 0"),
         (lambda: conus_sites(math.nan), "grid_deg"),
-        (lambda: survey(conus_sites(1.0), AvailabilityStudy(step_s=1.0)), "sites times epochs"),
+        (
+            lambda: survey_sites(conus_sites(1.0), AvailabilityStudy(step_s=1.0)),
+            "sites times epochs",
+        ),
     ],
 )
 def test_a_study_past_the_limits_is_refused(call, message):

@@ -56,7 +56,7 @@ def test_the_prior_scales_the_risk_and_decides_which_cases_count():
 
 
 def test_a_risk_too_small_for_a_float_keeps_its_logarithm():
-    summary = result_of([3.0, 3.0], -1000 * math.log(10)).summary()
+    summary = result_of([3.0, 3.0], -1000 * math.log(10)).summary
     assert summary["log10_p_hmi"] == pytest.approx(-1000)
     assert (summary["worst_error_m"], summary["worst_cases"]) == (0.0, [])
 
@@ -66,7 +66,7 @@ def test_merged_tallies_give_what_the_trials_give_when_all_are_kept():
     threats = random_threats(config, np.random.default_rng(0), 30_000)
     outcomes = fly_threats(config, threats)
     halves = (tally_of(config, threats[half::2], outcomes[half::2]) for half in (0, 1))
-    summary = GradientResult(config, "monte-carlo", 0, merged(*halves)).summary()
+    summary = GradientResult(config, "monte-carlo", 0, merged(*halves)).summary
     errors_m, p_md = np.abs(outcomes["error_m"]), np.exp(outcomes["log_p_md"])
     hazards = p_md * (errors_m > 1.234)
     assert summary["p_hmi"] == pytest.approx(hazards.mean())

@@ -8,9 +8,9 @@ from gbas_air.errors import GbasError
 from gbas_air.ground.screening.config import ScreeningConfig
 from gbas_air.studies.screening.day import ScreeningStudy, screen_day
 from gbas_air.studies.screening.report import write_day
-from gbas_air.studies.skies import Site, load_constellation, read_study
+from gbas_air.studies.skies import Location, load_constellation, read_study
 
-NEWARK, MEMPHIS = Site(40.6925, -74.1687), Site(35.0424, -89.9767)
+NEWARK, MEMPHIS = Location(40.6925, -74.1687), Location(35.0424, -89.9767)
 SAMPLE = Path(__file__).parents[2] / "fixtures" / "v1" / "screening-study.toml"
 
 
@@ -81,7 +81,7 @@ def test_a_bad_settings_file_is_refused_with_its_cause(tmp_path, text, message):
 
 def test_a_bad_site_or_constellation_is_refused():
     with pytest.raises(GbasError, match="latitude_deg"):
-        Site(float("nan"), 0.0)
+        Location(float("nan"), 0.0)
     with pytest.raises(GbasError, match="no such almanac"):
         load_constellation("gps-25")
     with pytest.raises(GbasError, match="one constellation"):

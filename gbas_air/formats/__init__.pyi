@@ -1,0 +1,11 @@
+from .almanac import read_almanac as read_almanac
+from .arinc429 import gnss_words as gnss_words
+from .arinc429 import landing_words as landing_words
+from .nmea import nmea_sentences as nmea_sentences
+from .rinex_nav import read_ephemerides as read_ephemerides
+from .rinex_obs import ObservationStream as ObservationStream
+from .rinex_obs import read_observations as read_observations
+from .rinex_write import write_ephemerides as write_ephemerides
+from .rinex_write import write_observations as write_observations
+from .runways import read_runway as read_runway
+from .vdb_log import read_vdb_log as read_vdb_log

@@ -1,0 +1,9 @@
+from .burst import decode_burst as decode_burst
+from .burst import demodulate as demodulate
+from .burst import encode_burst as encode_burst
+from .burst import modulate as modulate
+from .channels import channel_number as channel_number
+from .channels import split_channel as split_channel
+from .messages import decode_block as decode_block
+from .messages import encode_block as encode_block
+from .messages import split_blocks as split_blocks
