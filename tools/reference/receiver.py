@@ -246,9 +246,9 @@ class Receiver:
         return solution
 
     def fails_bias_check(self, solution: Solution, approach: Approach) -> bool:
-        """The verdict stands from entering the region until the satellites change."""
+        """A pass holds until the satellites change; a failure is tested again at every epoch."""
         satellites, has_failed = self.bias_checks.get(solution.service, (set(), False))
-        if satellites != solution.used:
+        if has_failed or satellites != solution.used:
             fasval_m = approach.fas["fasval_m"]
             has_failed = fasval_m is not None and solution.outputs["bam_m"] > fasval_m
         self.bias_checks[solution.service] = solution.used, has_failed

@@ -113,13 +113,13 @@ class Epoch:
             if reasons[name] == "used" and slow and fast:
                 ranges[name] = self.gast_d_range(name, slow, fast)
                 reasons[name] = self.gast_d_standing(name)
+        sets = [station.sets.get(TYPE_1), station.sets.get(TYPE_11)]
+        if bars := self.gast_d_bars(sets):
+            return abandoned(Solution("gast-d", reasons), bars)
+
         unproven = {
             n: "ccd_history" for n in ranges if reasons[n] == "used" and self.lacks_history(n)
         }
-        sets = [station.sets.get(TYPE_1), station.sets.get(TYPE_11)]
-        if bars := self.gast_d_bars(sets):
-            return abandoned(Solution("gast-d", reasons | unproven), bars)
-
         solution = self.solve("gast-d", sets, ranges, reasons)
         if len(solution.used) >= 5 and not solution.failed_residual_test:
             for name in solution.used:

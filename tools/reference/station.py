@@ -54,17 +54,19 @@ class PValues:
 
     values: dict[str, float] = field(default_factory=dict)
     heard_s: dict[str, float] = field(default_factory=dict)
+    largest: float = 0.0
 
     def hear(self, message: Record, time_s: float) -> None:
         names = [satellite_name(entry) for entry in message["measurements"]]
         self.values[names[0]] = message["ephemeris_decorrelation_m_per_m"]
+        self.largest = max(self.largest, self.values[names[0]])
         self.heard_s = dict.fromkeys(names, time_s) | self.heard_s | {names[0]: time_s}
 
     def age_s(self, satellite: str, time_s: float) -> float:
         return time_s - self.heard_s.get(satellite, time_s)
 
     def of(self, satellite: str) -> float:
-        return self.values.get(satellite, max(self.values.values()))
+        return self.values.get(satellite, self.largest)
 
 
 class Station:

@@ -175,6 +175,22 @@ def bias_approach_monitor() -> Iterator[Vector]:
         during(0, 4, **VALID),
         at(5, **fails),
     )
+    flight = Flight(span(0, 8, 1), ENTERING)
+    for name, error_m in displaced(flight, 3, 2, 12).items():
+        for since, until in ((0, 5), (7, math.inf)):
+            flight.correct(1, name, since, until, b_m=[0, 0, error_m + 6.3, 0])
+    yield timeline(
+        "bam-retested",
+        "A failure ends when the bias does, and that pass holds when the bias returns",
+        "bias-approach-monitor",
+        flight,
+        during(0, 8, satellites_used=8),
+        during(0, 2, **VALID),
+        during(3, 4, **fails, bam_m={"min": 12}),
+        during(5, 6, **VALID, bam_m={"max": 10}),
+        during(7, 8, **VALID, bam_m={"min": 12}),
+        note="One receiver's B-values amount to 12 m of height, against a FASVAL of 10 m.",
+    )
 
 
 def vectors() -> Iterator[Vector]:

@@ -175,6 +175,15 @@ def ccds() -> Iterator[Vector]:
             during(204, 207, G02=standing(reason), **IN_D if reason == "used" else too_few),
             liftoff_time_s=START_S - 300.0 - missing_s,
         )
+    yield case(
+        "ccd-missing-while-barred",
+        "Missing CCD history is not judged while a message rule bars GAST D",
+        "ccd-history",
+        warmed(210, None, 0.25, sky=four).silence(11, 207),
+        at(204, G02=standing("ccd_history"), **too_few),
+        at(210, G02=standing("no_solution"), **in_c("corrections_timeout")),
+        liftoff_time_s=START_S - 300.0 - 31,
+    )
 
 
 def position_monitors() -> Iterator[Vector]:

@@ -156,6 +156,16 @@ def first_satellite_data() -> Iterator[Vector]:
         flight.edit(1, 0.5, 1, ephemeris_decorrelation_m_per_m=6e-4),
         *(at(t, vpl_eph_m=CLOSE, lpl_eph_m=CLOSE) for t in (0, 1, 4)),
     )
+    flight = Flight(TIMES).edit(1, ephemeris_decorrelation_m_per_m=5e-5)
+    for sent in flight.sent(1, 0, math.inf):
+        list_only(flight, sent, flight.names)
+    yield timeline(
+        "p-value-largest-ever",
+        "G02's large P still stands in for the others after a small one has replaced it",
+        "p-value ephemeris-bound",
+        flight.edit(1, 0, 1, ephemeris_decorrelation_m_per_m=6e-4),
+        *(at(t, vpl_eph_m=CLOSE, lpl_eph_m=CLOSE) for t in (0, 1, 4)),
+    )
     flight = Flight(span(0, 132, 3), glide(17_000))
     for sent in flight.sent(1, 6, 129):
         later = [name for name in listed(sent) if name in ("G05", "G24")]
