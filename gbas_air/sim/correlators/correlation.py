@@ -36,11 +36,11 @@ def front_end(design: Design) -> Spectrum:
     frequency = frequencies_hz(design.signal) / (0.5e6 * design.bandwidth_mhz)
     if design.filter == "brick-wall":
         # The bin at the edge passes the share of it that lies inside.
-        return np.clip((1.0 - frequency) / frequency[1] + 0.5, 0.0, 1.0).astype(complex)
+        return np.asarray(np.clip((1.0 - frequency) / frequency[1] + 0.5, 0.0, 1.0), np.complex128)
     order = int(design.filter_order)
     bessel = design.filter == "bessel"
-    zeros, poles, gain = signal.besselap(order, "mag") if bessel else signal.buttap(order)
-    return np.asarray(signal.freqs_zpk(zeros, poles, gain, frequency)[1], complex)
+    _, poles, gain = signal.besselap(order, "mag") if bessel else signal.buttap(order)
+    return np.asarray(gain / np.prod(1j * frequency[:, None] - poles, axis=1))
 
 
 def settle(errors: Floats, curves: Floats) -> Floats:
@@ -86,7 +86,7 @@ class Discriminator:
         return slice(POINTS // 2 - chip, POINTS // 2 + chip + 1)
 
     def output_m(self, error_m: ArrayLike) -> Floats:
-        return np.interp(np.asarray(error_m, float), self.error_m, self.curve_m)
+        return np.asarray(np.interp(np.asarray(error_m, float), self.error_m, self.curve_m))
 
     def envelope_m(self, delay_m: ArrayLike, amplitude: float = 0.5) -> tuple[Floats, Floats]:
         """The tracking error from one echo at each delay: in phase, and in opposition."""
@@ -100,7 +100,8 @@ class Discriminator:
         """Thermal jitter of the dot-product loop, before any carrier smoothing."""
         cn0_hz = 10.0 ** (0.1 * np.asarray(cn0_dbhz, float))
         squaring = 1.0 + self.prompt_noise / (cn0_hz * self.design.integration_s)
-        return np.sqrt(self.design.loop_bandwidth_hz * self.noise_m2 * squaring / cn0_hz)
+        variance_m2 = self.design.loop_bandwidth_hz * self.noise_m2 * squaring / cn0_hz
+        return np.asarray(np.sqrt(variance_m2))
 
 
 @functools.lru_cache(maxsize=32)

@@ -87,4 +87,4 @@ def _ringing(signal: str, ringing_mhz: float | None, damping_per_us: float) -> S
     if ringing_mhz is None:
         return np.ones_like(s)
     omega = math.tau * ringing_mhz
-    return (damping_per_us**2 + omega**2) / ((s + damping_per_us) ** 2 + omega**2)
+    return np.asarray((damping_per_us**2 + omega**2) / ((s + damping_per_us) ** 2 + omega**2))

@@ -1,0 +1,181 @@
+"""The same overbounds from recordings, a RINEX file a receiver."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from gbas_air.errors import GbasError
+from gbas_air.files import PathLike, plain_json
+from gbas_air.formats.rinex_nav import read_ephemerides
+from gbas_air.formats.rinex_obs import ObservationFile, path_list, read_observations
+from gbas_air.gnss.ephemeris import as_records
+from gbas_air.gnss.geodesy import local_axes, to_geodetic
+from gbas_air.gnss.orbits import ANY_IOD, find_ephemeris, line_of_sight, satellite_at
+from gbas_air.gnss.vectors import Vector, dot
+from gbas_air.jit import Floats, Records, kernel
+from gbas_air.studies.correlators.config import MAX_DESIGNS
+from gbas_air.studies.correlators.overbound import (
+    BLOCK_S,
+    Overbound,
+    monitor_failures,
+    monitor_summary,
+    overbound,
+)
+from gbas_air.studies.correlators.statistics import RECEIVER, Monitors
+
+_SAME_EPOCH_S = 0.02  # receivers tag an epoch a few milliseconds apart
+_SPARSEST_S = 30.0
+_FEW_HOURS = 10.0
+
+
+@attrs.frozen(eq=False)
+class ReceiverResult:
+    """One recording's DSIGMA and CCD statistics."""
+
+    name: str
+    receiver: str
+    interval_s: float
+    corrected: bool
+    """Whether a base station's DSIGMA was taken off."""
+    dsigma: Overbound
+    ccd: Overbound
+    dsigma_m: Floats = attrs.field(repr=False)
+    """Every sample."""
+    elevation_deg: Floats = attrs.field(repr=False)
+    """Of each sample. NaN with no navigation file."""
+
+    @property
+    def satellite_hours(self) -> float:
+        return len(self.dsigma_m) * self.interval_s / 3600.0
+
+    @property
+    def notes(self) -> list[str]:
+        """What makes these figures unlike a flight test's."""
+        notes = {
+            "no base, so the ionosphere's divergence is in DSIGMA": not self.corrected,
+            "no navigation file, so no elevation mask": np.isnan(self.elevation_deg).all(),
+            f"epochs {self.interval_s:g} s apart are noisier to smooth": self.interval_s > 1.5,
+            "too short to show the tails": self.satellite_hours < _FEW_HOURS,
+        }
+        return [note for note, holds in notes.items() if holds]
+
+    def summary(self) -> dict[str, Any]:
+        """Every figure, as `--json` prints it."""
+        found = {
+            "name": self.name,
+            "receiver": self.receiver,
+            **monitor_summary(self.dsigma, self.ccd),
+            "failures": monitor_failures(self.dsigma, self.ccd),
+            "interval_s": self.interval_s,
+            "satellite_hours": self.satellite_hours,
+            "notes": self.notes,
+        }
+        return dict(plain_json(found))
+
+
+@attrs.frozen(eq=False)
+class _Recording:
+    path: PathLike
+    file: ObservationFile
+    interval_s: float
+    statistics: Records
+
+
+def measure_receivers(
+    paths: PathLike | Sequence[PathLike],
+    *,
+    base: PathLike | None = None,
+    navigation: PathLike | Sequence[PathLike] | None = None,
+) -> list[ReceiverResult]:
+    """`measure_receivers(["a.obs", "b.obs"], base="base.obs", navigation="gps.nav")`, on GPS L1."""
+    listed = path_list(paths)
+    if len(listed) > MAX_DESIGNS:
+        raise GbasError(f"there are {len(listed)} receivers; the limit is {MAX_DESIGNS}")
+    names = [Path(path).name for path in listed]
+    if len(set(names)) < len(names):
+        names = [str(path) for path in listed]
+    ephemerides = None if navigation is None else as_records(read_ephemerides(navigation))
+    station = None if base is None else _recording(base)
+    pairs = zip(names, listed, strict=True)
+    return [_result(name, _recording(path), station, ephemerides) for name, path in pairs]
+
+
+def _recording(path: PathLike) -> _Recording:
+    file = read_observations(path, "none")
+    times_s, rows, wait_s = file.observations.time_s, file.observations.rows, RECEIVER.dsigma_wait_s
+    interval_s = round(float(np.median(np.diff(times_s))), 2) if len(times_s) > 1 else 0.0
+    if interval_s > _SPARSEST_S:
+        raise GbasError(f"{path}: its epochs are {interval_s:g} s apart; the limit is 30 s")
+    gap_s = max(RECEIVER.max_gap_s, 1.5 * interval_s)
+    found = Monitors(rows.shape[1], wait_s, gap_s, RECEIVER.slip_threshold_m).run(times_s, rows)
+    if np.isnan(found["dsigma_m"]).all():
+        raise GbasError(f"{path}: no GPS satellite has L1 code and carrier for {wait_s:g} s on end")
+    return _Recording(path, file, interval_s, found)
+
+
+def _result(
+    name: str, own: _Recording, base: _Recording | None, ephemerides: Records | None
+) -> ReceiverResult:
+    dsigma_m = own.statistics["dsigma_m"] - (_base_dsigma_m(base, own) if base else 0.0)
+    elevation_deg, kept = np.full(dsigma_m.shape, np.nan), np.isfinite(dsigma_m)
+    if base and not kept.any():
+        raise GbasError(f"{own.path}: it shares no settled satellite and epoch with {base.path}")
+    if ephemerides is not None:
+        _find_elevations(own, ephemerides, elevation_deg)
+        kept &= elevation_deg >= RECEIVER.mask_deg
+        if not kept.any():
+            raise GbasError(f"{own.path}: the navigation file puts none of its satellites in view")
+    times_s = own.file.observations.time_s
+    starts = np.flatnonzero(np.diff((times_s - times_s[0]) // BLOCK_S)) + 1
+    # A base with sparser epochs thins the samples.
+    used_s = times_s[kept.any(axis=1)]
+    interval_s = round(float(np.median(np.diff(used_s))), 2) if len(used_s) > 1 else own.interval_s
+
+    def bound(values: Floats) -> Overbound:
+        spans = np.split(np.where(kept, values, np.nan), starts)
+        return overbound([each for span in spans for each in span.T])
+
+    bounds = (bound(dsigma_m), bound(own.statistics["ccd_mps"]))
+    samples = (dsigma_m[kept], elevation_deg[kept])
+    return ReceiverResult(name, own.file.receiver, interval_s, base is not None, *bounds, *samples)
+
+
+def _base_dsigma_m(base: _Recording, own: _Recording) -> Floats:
+    """The base's statistic at another receiver's epochs and satellites, NaN where it has none."""
+    theirs, ours = base.file.observations, own.file.observations
+    epochs = np.searchsorted(theirs.time_s, ours.time_s - _SAME_EPOCH_S).clip(max=len(theirs) - 1)
+    found_m = np.full(ours.rows.shape, np.nan)
+    for column, satellite in enumerate(ours.satellites):
+        if satellite in theirs.satellites:
+            their_column = theirs.satellites.index(satellite)
+            found_m[:, column] = base.statistics["dsigma_m"][epochs, their_column]
+    found_m[np.abs(theirs.time_s[epochs] - ours.time_s) > _SAME_EPOCH_S] = np.nan
+    return found_m
+
+
+def _find_elevations(own: _Recording, ephemerides: Records, elevation_deg: Floats) -> None:
+    if (place_m := own.file.antenna_m) is None:
+        raise GbasError(f"{own.path}: elevations need the header's APPROX POSITION XYZ")
+    up, observations = local_axes(*to_geodetic(place_m)[:2])[2], own.file.observations
+    _elevations(ephemerides, place_m, up, observations.time_s, observations.rows, elevation_deg)
+
+
+@kernel
+def _elevations(
+    ephemerides: Records, place_m: Vector, up: Vector, times_s: Floats, rows: Records, out: Floats
+) -> None:
+    for column in range(rows.shape[1]):
+        index, chosen_s = -1, -math.inf
+        for epoch in range(len(times_s)):
+            time_s = times_s[epoch]
+            if time_s - chosen_s > BLOCK_S:  # any current orbit is good enough for an elevation
+                index = find_ephemeris(ephemerides, rows[epoch, column].prn, ANY_IOD, time_s)
+                chosen_s = time_s
+            if index >= 0:
+                orbit = ephemerides[index]
+                direction = line_of_sight(satellite_at(orbit, time_s - orbit.toe_s)[0], place_m)[0]
+                out[epoch, column] = math.degrees(math.asin(min(dot(direction, up), 1.0)))

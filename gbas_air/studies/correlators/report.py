@@ -1,0 +1,145 @@
+"""A comparison, or measured receivers, as a folder of files."""
+
+import csv
+import io
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from gbas_air.files import PathLike, write_text
+from gbas_air.formats.page import Page
+from gbas_air.sim.correlators.design import Design
+from gbas_air.studies.correlators import plots, tables
+from gbas_air.studies.correlators.comparison import Comparison
+from gbas_air.studies.correlators.config import VERSION
+from gbas_air.studies.correlators.measured import ReceiverResult
+
+_TAILS = (
+    "The statistics' tails (solid) under their Gaussian overbounds (dotted), all elevations "
+    "pooled. The grey lines are GAST D's thresholds."
+)
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def write_comparison(comparison: Comparison, out: PathLike) -> None:
+    """report.html, designs.csv and summary.json."""
+    summary = comparison.summary()
+    _write(out, _comparison_page(comparison, summary), summary, "designs")
+
+
+def receivers_summary(results: Sequence[ReceiverResult]) -> tables.Summary:
+    return {"version": VERSION, "receivers": [result.summary() for result in results]}
+
+
+def write_receivers(results: Sequence[ReceiverResult], out: PathLike) -> None:
+    """report.html, receivers.csv and summary.json."""
+    page, summary = Page("DSIGMA and CCD of recorded receivers"), receivers_summary(results)
+    for table in tables.receiver_tables(summary["receivers"]):
+        page.table(*table)
+        page.text("")
+    for note in tables.receiver_notes(summary["receivers"]):
+        page.text(note)
+    page.figure(plots.plot_tails([result.name for result in results], results), _TAILS)
+    if np.isfinite(results[0].elevation_deg).any():
+        caption = "DSIGMA against elevation (after Pullen et al. 2017, figure 3)."
+        page.figure(plots.plot_samples(results), caption)
+    _write(out, page, summary, "receivers")
+
+
+def _comparison_page(comparison: Comparison, summary: tables.Summary) -> Page:
+    page, designs, results = Page("Correlator designs"), summary["designs"], comparison.results
+    fits = any(each["fits_gast_d"] for each in designs)
+    page.verdict(tables.verdict(summary), "good" if fits else "caution")
+    page.table(*tables.verdict_table(designs))
+    for meaning in tables.failure_key(designs):
+        page.text(meaning)
+    page.text(
+        "The paper's sigmas are from flight tests (Pullen et al. 2017, 3.1). VPL is a day's median "
+        f"with the design's own error; the AAD B curve gives {summary['aad_b_vpl_m']:.2f} m."
+    )
+    page.heading("Monitors")
+    page.table(*tables.dsigma_table("design", designs))
+    page.figure(plots.plot_tails([each["name"] for each in designs], results), _TAILS)
+    page.table(*tables.ccd_table("design", designs))
+    page.figure(
+        plots.plot_elevations(results),
+        "Noise and multipath by elevation. The AAD curves include the standard multipath curve, "
+        "and DSIGMA includes the station's part.",
+    )
+    _add_physics(page, comparison, designs)
+    if comparison.sweep:
+        page.heading("Spacing and bandwidth")
+        caption = "L1 designs with the filter and loop of eml-0.1. Blue is quieter than it is."
+        page.figure(plots.plot_sweep(comparison.sweep), caption)
+    _add_settings(page, comparison, summary)
+    return page
+
+
+def _add_physics(page: Page, comparison: Comparison, designs: Sequence[tables.Summary]) -> None:
+    page.heading("Tracking")
+    caption = "The band-limited peak, one for each front end, and each discriminator at unit slope."
+    page.figure(plots.plot_peaks(comparison.results), caption)
+    caption = "The envelope of one echo at half the direct amplitude, and the loop's thermal noise."
+    page.figure(plots.plot_echo_and_noise(comparison.results), caption)
+    page.heading("Signal deformation")
+    page.text(
+        "The worst error left after the station's correction, with no credit for its signal "
+        "quality monitor. The threats are modelled on ICAO's, and their ranges are unconfirmed."
+    )
+    rows = [[each["name"], *map(_threat, each["deformations"].values())] for each in designs]
+    page.table(("design", "A: lead or lag", "B: ringing", "C: both"), rows)
+
+
+def _threat(worst: tables.Summary) -> str:
+    lag = [f"{worst['lag_chips']:+.2f} chip"] * bool(worst["lag_chips"])
+    if worst["ringing_mhz"]:
+        lag.append(f"{worst['ringing_mhz']:.1f} MHz, {worst['damping_per_us']:.1f} /µs")
+    return f"{worst['error_m']:.2f} m ({', '.join(lag)})"
+
+
+def _add_settings(page: Page, comparison: Comparison, summary: tables.Summary) -> None:
+    study = comparison.study
+    page.heading("Settings")
+    header = ("design", "signal", "discriminator", "front end", "loop Hz", "sum ms")
+    page.table(header, map(_described, (*study.designs, study.station, study.station_l5)))
+    page.text("")
+    page.facts({"hours": study.hours, "seed": study.seed, **summary["settings"]["environment"]})
+
+
+def _described(design: Design) -> list[object]:
+    taps = ", ".join(f"{weight:g} at {place:g}" for place, weight in design.weighted_taps)
+    spaced = f"{design.discriminator}, {design.spacing_chips:g} chip"
+    order = "" if design.filter == "brick-wall" else f" of order {design.filter_order}"
+    return [
+        design.name,
+        design.signal,
+        taps if design.discriminator == "taps" else spaced,
+        f"{design.filter}{order}, {design.bandwidth_mhz:g} MHz",
+        design.loop_bandwidth_hz,
+        1e3 * design.integration_s,
+    ]
+
+
+def _write(out: PathLike, page: Page, summary: tables.Summary, listed: str) -> None:
+    rows = [dict(_cells(each)) for each in summary[listed]]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    page.write(Path(out, "report.html"))
+    write_text(Path(out, f"{listed}.csv"), text.getvalue().encode(errors="replace").decode())
+    write_text(Path(out, "summary.json"), json.dumps(summary, indent=2, allow_nan=False) + "\n")
+
+
+def _cells(summary: tables.Summary) -> list[tuple[str, object]]:
+    """The single values. An apostrophe keeps a spreadsheet from running a name as a formula."""
+    return [
+        (
+            key,
+            f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value,
+        )
+        for key, value in summary.items()
+        if not isinstance(value, list | dict)
+    ]

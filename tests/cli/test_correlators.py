@@ -1,0 +1,35 @@
+import json
+
+import pytest
+
+
+def test_a_comparison_prints_json_and_writes_its_folder(cli, tmp_path):
+    summary = cli("correlators", "--hours", 0.5, "--seed", 3, "--no-sweep", "--json").json
+    names = [each["name"] for each in summary["designs"]]
+    assert names == ["pac", "eml-0.1", "eml-0.2", "eml-1.0", "l5"]
+    assert all(0.1 < each["dsigma_sigma_m"] < 1 for each in summary["designs"])
+    assert (summary["settings"]["seed"], summary["sweep"]) == (3, None)
+    assert json.loads((tmp_path / "gbas-air-out/summary.json").read_text()) == summary
+
+
+def test_the_table_quotes_the_paper_only_for_its_own_designs(cli, tmp_path):
+    (tmp_path / "mine.toml").write_text('designs = ["eml-0.1", {name = "pac", bandwidth_mhz = 8}]')
+    flags = "mine.toml --hours 0.5 --multipath-scale 0.2 --no-sweep --no-report"
+    printed = cli("correlators", *flags.split()).stdout
+    assert ("0.174" in printed, "0.131" in printed) == (True, False)
+    assert printed.endswith("0.2 times the standard curve: eml-0.1, pac.\n")
+    assert not (tmp_path / "gbas-air-out").exists()
+
+
+def test_each_recording_is_a_receiver(cli, shared):
+    files = [shared / "data/nagoya_static" / name for name in ("rover.obs.gz", "base.obs.gz")]
+    found = cli("correlators", "--rinex", files[0], "--rinex", files[1], "--no-report", "--json")
+    assert [each["name"] for each in found.json["receivers"]] == ["rover.obs.gz", "base.obs.gz"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [("--base b.obs", "go with --rinex"), ("a.toml --rinex a.obs", "takes no designs file")],
+)
+def test_flags_that_do_not_go_together_are_refused(cli, flags, message):
+    assert message in cli("correlators", *flags.split(), status=2).stderr
