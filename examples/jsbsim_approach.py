@@ -3,7 +3,7 @@
     python examples/jsbsim_approach.py [--front] [--service gast-c]
 
 The autopilot has the aircraft's attitude, airspeed and velocity, but no position: where the path
-lies it knows from the receiver alone. Needs `pip install 'gbas-air[jsbsim]'`.
+lies it knows from the receiver alone. Needs `pip install ".[jsbsim]"`.
 """
 
 import argparse

@@ -1,49 +1,69 @@
 """Gathers the commands, and turns bad input into one message and exit status 2."""
 
-import importlib
 import io
 import logging
 import sys
 import warnings
+from collections.abc import Callable
+from typing import Annotated
 
 import typer
 
+from gbas_air.cli.availability import availability
+from gbas_air.cli.conform import conform
+from gbas_air.cli.correlators import correlators
+from gbas_air.cli.fly import fly
+from gbas_air.cli.gradient import gradient
+from gbas_air.cli.info import info
+from gbas_air.cli.levels import levels
+from gbas_air.cli.replay import replay
+from gbas_air.cli.screening import screening
+from gbas_air.cli.serve import serve
+from gbas_air.cli.vdb import decode, encode
 from gbas_air.errors import GbasError
 
-_COMMANDS = ("fly", "replay", "info", "levels", "conform", "serve", "correlators")
-_STUDIES = ("screening", "availability", "gradient")
 
-
-def _group(help_text: str) -> typer.Typer:
-    return typer.Typer(
+def _group(help_text: str, *commands: Callable[..., None]) -> typer.Typer:
+    group = typer.Typer(
         help=help_text,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
+    for command in commands:
+        # Left to itself, the list of commands cuts each summary short.
+        group.command(short_help=(command.__doc__ or "").partition("\n")[0])(command)
+    return group
 
 
-def _add(group: typer.Typer, name: str, module: str) -> None:
-    try:
-        loaded = importlib.import_module(f"gbas_air.cli.{module}")
-    except ModuleNotFoundError:
-        return
-    group.command(name)(getattr(loaded, name))
+app = _group(
+    "An airborne GBAS receiver emulator. Not for navigation.",
+    *(fly, replay, info, levels, conform, serve, correlators),
+)
+app.add_typer(_group("Decode and encode the VHF data broadcast.", decode, encode), name="vdb")
+app.add_typer(
+    _group("Screening, availability and gradient studies.", screening, availability, gradient),
+    name="study",
+)
 
 
-app = _group("An airborne GBAS receiver emulator. Not for navigation.")
-app.callback()(lambda: None)
-study = _group("Screening, availability and ionospheric gradient studies.")
-vdb = _group("Decode and encode the VHF data broadcast.")
-for name in _COMMANDS:
-    _add(app, name, name)
-for name in _STUDIES:
-    _add(study, name, name)
-for name in ("decode", "encode"):
-    _add(vdb, name, "vdb")
-app.add_typer(vdb, name="vdb")
-app.add_typer(study, name="study")
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"gbas-air {version('gbas-air')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

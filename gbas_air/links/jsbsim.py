@@ -17,7 +17,7 @@ def load_jsbsim(model: str = "737") -> Any:
     try:
         import jsbsim
     except ImportError:
-        raise GbasError("JSBSim is not installed: pip install 'gbas-air[jsbsim]'") from None
+        raise GbasError("JSBSim is not installed: install gbas-air with its jsbsim extra") from None
     root = Path(jsbsim.get_default_root_dir())
     names = sorted(each.name for each in (root / "aircraft").iterdir() if each.is_dir())
     model = choose("JSBSim model", model, names)

@@ -106,7 +106,7 @@ def _cluster_pool(address: str) -> Iterator[_Pool]:
     try:
         import distributed
     except ImportError:
-        raise GbasError("a scheduler needs Dask: pip install 'gbas-air[dask]'") from None
+        raise GbasError("a scheduler needs Dask: install gbas-air with its dask extra") from None
     dask: Any = distributed
     try:
         client = dask.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
