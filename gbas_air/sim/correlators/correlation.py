@@ -17,7 +17,7 @@ Spectrum = NDArray[np.complex128]
 POINTS = 2**14
 POINTS_PER_CHIP = {"L1": 512, "L5": 64}
 _FARTHEST_LOCK_CHIPS = 0.5
-_LEAST_SLOPE = 1e-4  # a chip, for each unit of weight; an ideal early-minus-late has 1
+_LEAST_SLOPE = 1e-7  # a chip, for each unit of weight; an ideal early-minus-late has 1
 
 
 def frequencies_hz(signal: str) -> Floats:

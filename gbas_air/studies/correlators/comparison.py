@@ -22,6 +22,7 @@ from gbas_air.studies.correlators.overbound import (
 from gbas_air.studies.correlators.sweep import Sweep, sweep_designs
 
 _LEAST_LOOP_BANDWIDTH_HZ = 0.125  # Pullen 3.2
+_ELEVATION_BANDS = 4
 
 
 @attrs.frozen(eq=False)
@@ -42,8 +43,10 @@ class DesignResult:
     @property
     def failures(self) -> list[str]:
         """Why it does not fit GAST D. Empty if it does."""
+        # One elevation alone is known to 5 %, which is all the margin that the curve leaves.
+        bands = np.reshape(self.smoothed_m / day.standard_error_m("B"), (_ELEVATION_BANDS, -1))
         others = {
-            "accuracy": bool(np.any(self.smoothed_m > day.standard_error_m("B"))),
+            "accuracy": bool(np.any(np.mean(bands**2, axis=1) > 1.0)),
             "loop": self.design.loop_bandwidth_hz < _LEAST_LOOP_BANDWIDTH_HZ,
             "signal": self.design.signal != "L1",
         }

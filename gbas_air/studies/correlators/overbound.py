@@ -47,7 +47,7 @@ def overbound(blocks: Sequence[Floats]) -> Overbound:
         resampled = _sigmas(sizes, times @ reaching / (times @ counts)[:, None])
         # No resample has a larger sample than the data, but a new run may.
         largest = _sigmas(_spread_of_largest(sorted_blocks), exceedance[-1:])
-        spread = 1.96 * float(max(np.std(resampled), largest))
+        spread = 1.96 * max(float(np.std(resampled)), float(largest))
     interval = (float(np.maximum(sigma - spread, 0.0)), sigma + spread)
     return Overbound(sigma, interval, float(np.sqrt(np.mean(pooled**2))), sizes, exceedance)
 

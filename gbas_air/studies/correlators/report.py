@@ -60,9 +60,9 @@ def _comparison_page(comparison: Comparison, summary: tables.Summary) -> Page:
         f"with the design's own error; the AAD B curve gives {summary['aad_b_vpl_m']:.2f} m."
     )
     page.heading("Monitors")
-    page.table(*tables.dsigma_table("design", designs))
+    page.table(*tables.monitor_table("dsigma", "design", designs))
     page.figure(plots.plot_tails([each["name"] for each in designs], results), _TAILS)
-    page.table(*tables.ccd_table("design", designs))
+    page.table(*tables.monitor_table("ccd", "design", designs))
     page.figure(
         plots.plot_elevations(results),
         "Noise and multipath by elevation. The AAD curves include the standard multipath curve, "

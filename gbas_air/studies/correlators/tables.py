@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from gbas_air.integrity.monitors import DSIGMA_SIGMA_M
 from gbas_air.sim.correlators.design import BUILT_IN, Design
 from gbas_air.studies.correlators.statistics import RECEIVER
@@ -12,10 +14,15 @@ Table = tuple[list[str], list[list[str]]]
 
 # Pullen 3.1. The second figure was converted from the first, with a margin.
 PUBLISHED = {"pac": "0.131", "eml-0.1": f"{DSIGMA_SIGMA_M}", "eml-0.2": "too noisy"}
+# The keys' suffix, the unit shown with its factor and decimals, and GAST D's threshold.
+_MONITORS = {
+    "dsigma": ("m", "m", 1.0, 3, RECEIVER.dsigma_threshold_m),
+    "ccd": ("mps", "mm/s", 1e3, 2, RECEIVER.ccd_threshold_mps),
+}
 FAILURES = {
     "dsigma": f"5.61 DSIGMA sigmas are over {RECEIVER.dsigma_threshold_m} m",
     "ccd": f"5.61 CCD sigmas are over {1e3 * RECEIVER.ccd_threshold_mps:g} mm/s",
-    "accuracy": "the smoothed error is over AAD B at some elevation",
+    "accuracy": "the smoothed error is over AAD B in a band of elevations",
     "loop": "the loop is narrower than 0.125 Hz",
     "signal": "GAST D uses L1 C/A only",
 }
@@ -33,36 +40,29 @@ def verdict(summary: Summary) -> str:
     return f"No design fits GAST D {setting}." + (caution if scale >= 1.0 else "")
 
 
-def dsigma_table(first: str, summaries: Sequence[Summary]) -> Table:
-    header = [first, "DSIGMA sigma m", "95 % interval", "threshold m", "MDE m", "P(>0.976 m)"]
+def monitor_table(monitor: str, first: str, summaries: Sequence[Summary]) -> Table:
+    """For "dsigma" or "ccd". `first` heads the column of names."""
+    suffix, unit, scale, places, limit = _MONITORS[monitor]
+
+    def cell(summary: Summary, key: str) -> str:
+        values = np.ravel(summary[f"{monitor}_{key}_{suffix}"])
+        return " to ".join(f"{scale * n:.{places}f}" for n in values if n is not None) or "-"
+
     rows = [
         [
             each["name"],
-            f"{each['dsigma_sigma_m']:.3f}",
-            _interval(each["dsigma_sigma_interval_m"], 1.0, 3),
-            f"{each['dsigma_threshold_m']:.2f}",
-            f"{each['dsigma_mde_m']:.2f}",
-            _probability(each["dsigma_false_alert"]),
+            *(cell(each, key) for key in ("sigma", "sigma_interval", "threshold", "mde")),
+            _probability(each[f"{monitor}_false_alert"]),
         ]
         for each in summaries
     ]
-    return header, rows
-
-
-def ccd_table(first: str, summaries: Sequence[Summary]) -> Table:
-    header = [first, "CCD sigma mm/s", "95 % interval", "threshold mm/s", "MDE mm/s"]
-    rows = [
-        [
-            each["name"],
-            f"{1e3 * each['ccd_sigma_mps']:.2f}",
-            _interval(each["ccd_sigma_interval_mps"], 1e3, 2),
-            f"{1e3 * each['ccd_threshold_mps']:.1f}",
-            f"{1e3 * each['ccd_mde_mps']:.1f}",
-            _probability(each["ccd_false_alert"]),
-        ]
-        for each in summaries
+    header = [
+        f"{monitor.upper()} sigma {unit}",
+        "95 % interval",
+        f"threshold {unit}",
+        f"MDE {unit}",
     ]
-    return [*header, "P(>41.5 mm/s)"], rows
+    return [first, *header, f"P(>{scale * limit:g} {unit})"], rows
 
 
 def verdict_table(summaries: Sequence[Summary]) -> Table:
@@ -90,11 +90,11 @@ def verdict_table(summaries: Sequence[Summary]) -> Table:
 
 def comparison_tables(summary: Summary) -> list[Table]:
     designs = summary["designs"]
-    return [dsigma_table("design", designs), ccd_table("design", designs), verdict_table(designs)]
+    return [*(monitor_table(each, "design", designs) for each in _MONITORS), verdict_table(designs)]
 
 
 def receiver_tables(summaries: Sequence[Summary]) -> list[Table]:
-    return [dsigma_table("file", summaries), ccd_table("file", summaries)]
+    return [monitor_table(each, "file", summaries) for each in _MONITORS]
 
 
 def failure_key(summaries: Sequence[Summary]) -> list[str]:
@@ -117,10 +117,6 @@ def _published(design: Summary) -> str:
     """The paper's figure, unless the user has altered the design of that name."""
     name = design["name"]
     return PUBLISHED[name] if name in PUBLISHED and Design(**design) == BUILT_IN[name] else "-"
-
-
-def _interval(ends: Sequence[float | None], scale: float, places: int) -> str:
-    return " to ".join(f"{scale * end:.{places}f}" for end in ends if end is not None) or "-"
 
 
 def _probability(probability: float) -> str:
