@@ -20,7 +20,7 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
 
 
-@pytest.mark.parametrize("page", filter(code_of, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*filter(code_of, PAGES)], ids=lambda page: page.name)
 def test_the_examples_run_in_an_empty_folder_on_public_names(page, tmp_path):
     code = code_of(page)
     for module, names in re.findall(r"^from (gbas_air\S*) import (.*)", code, re.M):

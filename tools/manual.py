@@ -22,6 +22,9 @@ DESCRIBED_IN = {
     "StationConfig": "station.md#settings",
     "ScreeningConfig": "screening.md#in-a-scenario",
     "FinalApproach": "vdb.md#approaches-and-channels",
+    **dict.fromkeys(
+        ("CorrelatorStudy", "Design", "Environment"), "correlators.md#the-designs-file"
+    ),
     "AvailabilityStudy": "availability.md",
     "GradientConfig": "gradient.md#settings",
     **dict.fromkeys(

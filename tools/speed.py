@@ -66,6 +66,12 @@ ROWS = {
     "screening_a_day_of_1440_epochs[sigma-vig]": ("Screening a day", "10 s", "{s:.1f} s", NUMPY),
     "screening_a_day_of_1440_epochs[targeted]": ("The same, targeted", "120 s", "{s:.0f} s", ""),
     "the_conus_map_at_two_degrees": ("The CONUS map at 2°", "10 s", "{s:.1f} s", NUMPY),
+    "the_default_comparison_with_its_sweep_and_report": (
+        "`correlators` with its report",
+        "30 s",
+        "{s:.0f} s",
+        "",
+    ),
     "monte_carlo_on_one_core[dsigma,ground-ccd,igm]": (
         "Gradient study, approaches a second a core",
         "500,000",

@@ -17,6 +17,7 @@ MODULES = (
     "gbas_air.report",
     "gbas_air.links",
     "gbas_air.conformance",
+    "gbas_air.studies.correlators",
     "gbas_air.studies.screening",
     "gbas_air.studies.availability",
     "gbas_air.studies.gradient",
@@ -29,6 +30,9 @@ INTERNAL = re.compile(
     r"|readmit_level|data_set|offsets|octets|compute"
 )
 INTERNAL_MEMBERS = {
+    "CorrelatorStudy": {"station_for"},
+    "Design": {"weighted_taps"},
+    "Environment": {"cn0_dbhz", "echoes"},
     "ExternalReceiver": {"start", "step", "outputs", "satellites"},
     "Flight": {"distance_m"},
     "Location": {"position_m"},
@@ -37,7 +41,7 @@ INTERNAL_MEMBERS = {
 # Results: users read these, and do not construct them.
 RESULTS = re.compile(
     r"Output|SatelliteOutput|Table|Run|Simulation|Mismatch|Result|Vector|ScreenedDay|Survey"
-    r"|GradientResult|Broadcast"
+    r"|GradientResult|Broadcast|Comparison"
 )
 
 
@@ -46,11 +50,21 @@ def exported(module_name):
     return {name: getattr(module, name) for name in sorted(module.__all__)}
 
 
+class _Elided:
+    def __repr__(self):
+        return "..."
+
+
+def _brief(default):
+    """A default that a factory makes, or that would fill the page, is shown as dots."""
+    return _Elided() if default is attrs.NOTHING or len(repr(default)) > 80 else default
+
+
 def call(name, function):
     """`fly(scenario='nominal', seed=None)`: a signature without annotations."""
     signature = inspect.signature(function)
     parameters = [
-        each.replace(annotation=each.empty)
+        each.replace(annotation=each.empty, default=_brief(each.default))
         for each in signature.parameters.values()
         if each.name != "self"
     ]
@@ -102,7 +116,7 @@ def command_lines(command=None, path="gbas-air"):
     for name, each in getattr(command, "commands", {}).items():
         yield from command_lines(each, f"{path} {name}")
     if command.params:
-        yield " ".join([path, *(o for each in command.params for o in each.opts)])
+        yield " ".join([path, *(o for p in command.params for o in p.opts + p.secondary_opts)])
 
 
 def pin():

@@ -57,7 +57,7 @@ def correlators(
     comparison = library.compare_designs(study, sweep=sweep)
     if folder:
         library.write_comparison(comparison, folder)
-    summary = comparison.summary()
+    summary = comparison.summary
     if as_json:
         print_json(summary)
     else:

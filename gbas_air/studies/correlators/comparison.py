@@ -55,7 +55,7 @@ class DesignResult:
 
 @attrs.frozen(eq=False)
 class Comparison:
-    """`summary()` has every figure, as `--json` prints it."""
+    """`summary` has every figure, as `--json` prints it."""
 
     study: CorrelatorStudy
     results: tuple[DesignResult, ...]
@@ -63,6 +63,7 @@ class Comparison:
     """Of eml-0.1, whether or not the study lists it."""
     sweep: Sweep | None
 
+    @property
     def summary(self) -> dict[str, Any]:
         settings = attrs.asdict(self.study, filter=lambda field, _: field.name != "designs")
         found = {
@@ -104,7 +105,7 @@ class Comparison:
 
 
 def compare_designs(study: CorrelatorStudy | None = None, *, sweep: bool = False) -> Comparison:
-    """`compare_designs().summary()["designs"]`. With no study, the built-in designs."""
+    """`compare_designs().summary["designs"]`. With no study, the built-in designs."""
     study = CorrelatorStudy() if study is None else study
     if not isinstance(study, CorrelatorStudy):
         raise GbasError(f"expected a CorrelatorStudy, as load_designs gives, not {study!r:.60}")

@@ -63,6 +63,7 @@ class ReceiverResult:
         }
         return [note for note, holds in notes.items() if holds]
 
+    @property
     def summary(self) -> dict[str, Any]:
         """Every figure, as `--json` prints it."""
         found = {

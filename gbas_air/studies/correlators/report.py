@@ -25,12 +25,12 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 def write_comparison(comparison: Comparison, out: PathLike) -> None:
     """report.html, designs.csv and summary.json."""
-    summary = comparison.summary()
+    summary = comparison.summary
     _write(out, _comparison_page(comparison, summary), summary, "designs")
 
 
 def receivers_summary(results: Sequence[ReceiverResult]) -> tables.Summary:
-    return {"version": VERSION, "receivers": [result.summary() for result in results]}
+    return {"version": VERSION, "receivers": [result.summary for result in results]}
 
 
 def write_receivers(results: Sequence[ReceiverResult], out: PathLike) -> None:

@@ -29,7 +29,7 @@ SAMPLE = Path(__file__).parents[2] / "fixtures" / "v1" / "designs.toml"
 @pytest.fixture(scope="module")
 def built_in():
     study = CorrelatorStudy(designs=["pac", "eml-0.1", "eml-0.2", "eml-1.0"], hours=3)
-    return compare_designs(study).summary()
+    return compare_designs(study).summary
 
 
 def test_an_exact_gaussian_is_its_own_overbound():
@@ -94,7 +94,7 @@ def test_with_the_standard_curve_the_vpl_is_the_receivers():
 
 
 def test_a_result_does_not_depend_on_the_other_designs(built_in):
-    alone = compare_designs(CorrelatorStudy(designs=["eml-0.2"], hours=3)).summary()
+    alone = compare_designs(CorrelatorStudy(designs=["eml-0.2"], hours=3)).summary
     assert alone["designs"] == built_in["designs"][2:3]
 
 
@@ -142,7 +142,7 @@ def test_a_bad_file_is_refused_with_its_cause(tmp_path, text, message):
 def test_with_no_errors_at_all_every_statistic_is_zero():
     silence = Environment(noise_scale=0, multipath_scale=0, ground_scale=0)
     study = CorrelatorStudy(designs=["eml-0.1"], environment=silence, hours=0.5)
-    (found,) = compare_designs(study).summary()["designs"]
+    (found,) = compare_designs(study).summary["designs"]
     assert (found["dsigma_sigma_m"], found["dsigma_false_alert"]) == approx((0, 0), abs=1e-5)
 
 
@@ -152,7 +152,7 @@ def test_the_report_has_the_sweep_and_keeps_a_users_name_as_text(tmp_path, monke
     name = "=<b>$x^$</b>"
     study = CorrelatorStudy(designs=[Design(name=name, spacing_chips=0.2)], hours=0.5)
     comparison = compare_designs(study, sweep=True)
-    (found,), sweep = comparison.summary()["designs"], comparison.summary()["sweep"]
+    (found,), sweep = comparison.summary["designs"], comparison.summary["sweep"]
     row, column = sweep["bandwidths_mhz"].index(16), sweep["spacings_chips"].index(0.2)
     for key in ("dsigma_ratio", "deformation_m"):
         assert sweep[key][0][row][column] == approx(found[key])

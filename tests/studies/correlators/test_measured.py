@@ -36,7 +36,7 @@ def test_divergence_shows_in_both_monitors_and_a_base_takes_it_out_of_dsigma(tmp
     base = recording(tmp_path / "b.obs", divergence_mps=0.01, order=-1)
     (alone,), (corrected,) = measure_receivers(rover), measure_receivers(rover, base=base)
     assert (alone.dsigma.rms, alone.ccd.rms) == approx((70 * 0.01, 0.01), rel=0.03)
-    assert alone.summary()["failures"] == ["dsigma", "ccd"]
+    assert alone.summary["failures"] == ["dsigma", "ccd"]
     assert corrected.dsigma.rms < 1e-3
 
 
