@@ -3,6 +3,7 @@
 import contextlib
 import re
 from collections import Counter
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ def describe(path: PathLike) -> dict[str, Any]:
     """A file's `kind`, its number of `epochs`, its GPS `satellites`, and more by kind."""
     with contextlib.closing(text_blocks(path)) as blocks:
         head = next(blocks, b"")[:_HEAD_BYTES].decode("latin-1").replace("\r", "")
+    if not Path(path).is_file():
+        raise GbasError(f"{path}: it must be read twice, which a pipe cannot be; give a file")
     lines = [line for line in head.split("\n") if line.strip()][:HEADING_LINES]
     if lines and label_of(lines[0]) == FIRST_LABEL:
         return _navigation(path) if lines[0][20].upper() in "NGH" else _observations(path)

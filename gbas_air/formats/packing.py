@@ -1,4 +1,4 @@
-"""Unpacks gzip, bzip2, zip, Unix compress and Hatanaka files as streams, within limits."""
+"""Unpacks gzip, bzip2, xz, zip, Unix compress and Hatanaka files as streams, within limits."""
 
 import bz2
 import codecs
@@ -27,6 +27,7 @@ BLOCK_BYTES = 2**20
 # Real RINEX shrinks about 4 times under gzip, and 4 times under Hatanaka's method.
 MAX_EXPANSION = 200
 FREE_BYTES = 32 * 2**20  # the ratio applies only beyond this
+_USUAL_EXPANSION = 20
 _DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError)
 
 
@@ -48,7 +49,8 @@ def text_blocks(path: PathLike) -> Blocks:
         encoding = encoding_of(first[:4])
         text: Iterator[bytes] = itertools.chain([first], blocks)
         if encoding == "utf-8-sig":
-            text = itertools.chain([first.removeprefix(codecs.BOM_UTF8)], blocks)
+            # Files joined end to end each bring their own mark.
+            text = (block.replace(codecs.BOM_UTF8, b"") for block in text)
         elif encoding != "utf-8":
             text = _narrowed(text, encoding, path)
         first = next(text, b"")
@@ -62,7 +64,21 @@ def text_blocks(path: PathLike) -> Blocks:
 
 def _unpacked(path: PathLike) -> Blocks:
     with open_input(path) as stream:
-        yield from _limited(_decompressed(stream, path), path)
+        size, may_swell = 0, stream.seekable()
+        with contextlib.closing(_limited(_decompressed(stream, path), path)) as blocks:
+            for block in blocks:
+                size += len(block)
+                if may_swell and size > _USUAL_EXPANSION * stream.tell():
+                    _measure(path)
+                    may_swell = False
+                yield block
+
+
+def _measure(path: PathLike) -> None:
+    """Unpack without parsing, so that a file over the limit is refused at once."""
+    with open_input(path) as stream:
+        for _ in _limited(_decompressed(stream, path), path):
+            pass
 
 
 def _decompressed(stream: IO[bytes], path: PathLike) -> Blocks:
@@ -89,14 +105,23 @@ def _decompressed(stream: IO[bytes], path: PathLike) -> Blocks:
 @contextlib.contextmanager
 def _reader(stream: IO[bytes], path: PathLike) -> Iterator[io.BufferedIOBase]:
     assert isinstance(stream, io.BufferedReader)
-    magic = stream.peek(4)
+    magic = stream.peek(5)
     if magic.startswith(b"\x1f\x8b"):
         yield gzip.GzipFile(fileobj=stream)
     elif magic.startswith(b"BZh"):
         yield bz2.BZ2File(stream)
+    elif magic.startswith(b"\xfd7zXZ"):
+        with lzma.LZMAFile(stream) as unpacked:
+            yield unpacked
     elif magic.startswith(b"PK\x03\x04"):
         archive = zipfile.ZipFile(stream)
-        if len(names := archive.namelist()) != 1:
+        # Folders, and the file attributes that macOS adds, are not content.
+        names = [
+            n for n in archive.namelist() if not (n.endswith("/") or n.startswith("__MACOSX/"))
+        ]
+        if {"xl/workbook.xml", "content.xml"} & set(names):
+            raise GbasError(f"{path}: this is a spreadsheet; save it as CSV")
+        if len(names) != 1:
             raise GbasError(f"{path}: a zip archive must hold one file, not {len(names)}")
         with archive.open(names[0]) as member:
             assert isinstance(member, io.BufferedIOBase)
@@ -144,7 +169,7 @@ def _limited(blocks: Blocks, path: PathLike) -> Blocks:
 def _narrowed(blocks: Iterator[bytes], encoding: str, path: PathLike) -> Blocks:
     try:
         for text in codecs.iterdecode(blocks, encoding, errors="replace"):
-            yield text.encode("latin-1", errors="replace")
+            yield text.replace("\ufeff", "").encode("latin-1", errors="replace")
     except UnicodeError as error:
         raise GbasError(f"{path}: not valid {encoding}: {error}") from None
 

@@ -37,7 +37,8 @@ def label_of(line: str) -> str:
 def version_and_type(line: str) -> tuple[float, str]:
     """From a file's first line. The type is `"O"` for observations and `"N"` for navigation."""
     if label_of(line) != FIRST_LABEL:
-        raise GbasError(f"not a RINEX file: it does not begin with {FIRST_LABEL}")
+        found = f"it begins {line.strip()[:30]!a}" if line.strip() else "it is empty"
+        raise GbasError(f"not a RINEX file, whose first line ends in {FIRST_LABEL}: {found}")
     (version,) = _numbers(line, 0, 9, 1)
     if not 2.0 <= version < 5.0:
         raise GbasError(f"RINEX version {version:g} is not read; versions 2, 3 and 4 are")

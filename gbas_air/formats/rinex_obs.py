@@ -76,6 +76,10 @@ class ObservationStream(_Facts):
         surveys = [_Survey.of(path, keep_open=len(given) == 1) for path in given]
         surveys.sort(key=lambda survey: survey.start_s)
         first, header = surveys[0], surveys[0].header
+        for other in surveys[1:]:
+            if (other.header.marker, other.header.receiver) != (header.marker, header.receiver):
+                message = f"its marker or receiver is not that of {first.path}"
+                _warn(other.path, f"{message}, yet the two are read as one recording")
         chosen = {band: choose_tracking(header.types, band, first.counts) for band in CODES}
         declared = {band: tracking for band, tracking in chosen.items() if tracking}
         bands = {band: first.counts[each.code] / first.epochs for band, each in declared.items()}
@@ -210,21 +214,22 @@ class _Reading:
                     yield chunk
             more = body.advance()
         if left_out:
-            _warn(body, f"epochs that repeat or go back in time are left out: {left_out}")
+            _warn(body.path, f"epochs that repeat or go back in time are left out: {left_out}")
 
     def _follow(self, body: Body) -> None:
         """Keep up with a header that has changed."""
         header = body.header
         if header.antenna_offset_m != self.antenna_offset_m:
             self.antenna_offset_m = header.antenna_offset_m
-            _warn(body, f"the antenna offset changes to {self.antenna_offset_m} m east, north, up")
+            offset = f"{self.antenna_offset_m} m east, north, up"
+            _warn(body.path, f"the antenna offset changes to {offset}")
         for band, old in self.codes.items():
             if old.code not in header.types or old.carrier not in header.types:
                 new = choose_tracking(header.types, band, {old.code: old.code in header.types})
                 if new and new != old:
                     self.codes[band] = new
                     self.changed.append("lost_lock" if band == "L1" else "lost_lock2")
-                    _warn(body, f"{band} changes from {old} to {new}")
+                    _warn(body.path, f"{band} changes from {old} to {new}")
 
     def _tabled(self, batch: Batch, units_m: Floats) -> Observations:
         seen = np.zeros(MAX_PRN + 1, bool)
@@ -243,5 +248,5 @@ class _Reading:
         return chunk if later.all() else chunk.select(later)
 
 
-def _warn(body: Body, message: str) -> None:
-    warnings.warn(f"{body.path}: {message}", GbasWarning, stacklevel=2)
+def _warn(path: PathLike, message: str) -> None:
+    warnings.warn(f"{path}: {message}", GbasWarning, stacklevel=2)

@@ -6,12 +6,14 @@ import functools
 import itertools
 import math
 import re
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from gbas_air.errors import GbasError
-from gbas_air.files import PathLike, read_text
+from gbas_air.errors import GbasError, GbasWarning
+from gbas_air.files import MAX_TEXT_BYTES, PathLike, decode_text
+from gbas_air.formats.packing import read_unpacked
 from gbas_air.jit import Floats
 
 MAX_TITLE_ROWS = 50
@@ -24,16 +26,33 @@ _PLAIN = str.maketrans({"\N{MINUS SIGN}": "-", "\xa0": " ", "\u202f": " ", "\u20
 
 
 def read_table(
-    path: PathLike, required: Sequence[str], optional: Sequence[str] = ()
+    path: PathLike,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    max_bytes: int = MAX_TEXT_BYTES,
 ) -> dict[str, Floats]:
     """The named columns: `read_table("sky.csv", ["azimuth_deg", "elevation_deg"])`.
 
     An optional column is left out if the file lacks it, and is NaN where a cell is empty.
     """
-    lines = read_text(path).split("\n")
+    return parse_table(table_text(path, max_bytes), path, required, optional)
+
+
+def table_text(path: PathLike, max_bytes: int = MAX_TEXT_BYTES) -> str:
+    """A whole text file, which may be compressed."""
+    return decode_text(read_unpacked(path, max_bytes), path)
+
+
+def parse_table(
+    text: str, path: PathLike, required: Sequence[str], optional: Sequence[str]
+) -> dict[str, Floats]:
+    """`read_table` for text that has been read already."""
+    lines = text.split("\n")
     try:
         start, separator, header = _find_header(lines, [*required, *optional])
         places = _places(header, required, optional)
+        if required:  # then the optional columns have defaults, which would stand in unseen
+            _warn_of_namesakes(path, header, [name for name in optional if name not in places])
         pending, parts = _rows(lines, start, separator, header), []
         while rows := list(itertools.islice(pending, _ROWS_AT_ONCE)):
             cells = {name: [row[place] for _, row in rows] for name, place in places.items()}
@@ -95,18 +114,30 @@ def _places(header: list[str], required: Sequence[str], optional: Sequence[str])
     return places
 
 
+def _warn_of_namesakes(path: PathLike, header: list[str], absent: list[str]) -> None:
+    for name, title in itertools.product(absent, header):
+        if _key(title).startswith(name.partition("_")[0]):
+            message = f"{path}: column {title.strip()!r:.40} is passed over; is {name!r} meant?"
+            warnings.warn(message, GbasWarning, stacklevel=2)
+
+
 def _rows(
     lines: list[str], start: int, separator: str, header: list[str]
 ) -> Iterator[tuple[int, list[str]]]:
     """Line numbers and cells, without blank rows, comments and repeats of the header."""
     width = max(index for index, title in enumerate(header) if title.strip()) + 1
-    for line, row in enumerate(_split(lines[start + 1 :], separator), start + 2):
+    line, row = 0, list[str]()
+    # The empty line at the end gives an empty row, unless an open quote has swallowed it.
+    for line, row in enumerate(_split([*lines[start + 1 :], ""], separator), start + 2):
         if not "".join(row).strip() or _is_comment(row) or row == header:
             continue
-        if "".join(row[len(header) :]).strip():
+        # Between blanks an empty cell leaves no mark, and would shift those after it.
+        if "".join(row[len(header) :]).strip() or (separator == " " and len(row) < width):
             hint = "; decimal commas need semicolons between cells" if separator == "," else ""
             raise GbasError(f"line {line} has {len(row)} cells, and the header {width}{hint}")
         yield line, row + [""] * (width - len(row))
+    if row:
+        raise GbasError(f"line {line} opens a quote that is never closed")
 
 
 def _is_comment(row: list[str]) -> bool:

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gbas_air.errors import GbasError
-from gbas_air.files import PathLike, read_text
-from gbas_air.formats.tables import read_table
+from gbas_air.files import PathLike
+from gbas_air.formats.tables import parse_table, table_text
 from gbas_air.gnss.geodesy import to_ecef
 from gbas_air.gnss.time import WEEK_S
 from gbas_air.jit import Bools, Floats
@@ -69,9 +69,9 @@ class Truth:
 
 def read_truth(path: PathLike) -> Truth:
     """A CSV track or point, or JSON that holds `rover_ecef_m` or names `rover_truth_csv`."""
-    text = read_text(path)
+    text = table_text(path)
     if not text.lstrip().startswith("{"):
-        return _from_table(path)
+        return _from_table(text, path)
     try:
         facts = {key.lower(): value for key, value in json.loads(text).items()}
     except (ValueError, RecursionError) as error:
@@ -79,7 +79,8 @@ def read_truth(path: PathLike) -> Truth:
     if isinstance(name := facts.get("rover_truth_csv"), str):
         if Path(name).name != name or not name.isprintable():
             raise GbasError(f"{path}: rover_truth_csv must name a file in the same folder")
-        return _from_table(Path(path).parent / name)
+        track = Path(path).parent / name
+        return _from_table(table_text(track), track)
     try:
         return Truth.fixed(facts["rover_ecef_m"])
     except GbasError as error:
@@ -88,8 +89,8 @@ def read_truth(path: PathLike) -> Truth:
         raise GbasError(f"{path}: needs rover_ecef_m (three numbers) or rover_truth_csv") from None
 
 
-def _from_table(path: PathLike) -> Truth:
-    columns = read_table(path, (), (*_TIMES, *_ECEF, *_GEODETIC))
+def _from_table(text: str, path: PathLike) -> Truth:
+    columns = parse_table(text, path, (), (*_TIMES, *_ECEF, *_GEODETIC))
     try:
         positions_m, times_s = _positions_m(columns), _times_s(columns)
         known = ~np.isnan(positions_m).any(axis=1)

@@ -1,6 +1,7 @@
 import bz2
 import gzip
 import io
+import lzma
 import zipfile
 
 import hatanaka
@@ -16,10 +17,12 @@ from tests.formats.rinex_samples import epoch, header
 TEXT = (header() + "".join(epoch(tenth / 10) for tenth in range(500))).encode()
 
 
-def zipped(*members):
+def zipped(*members, beside=()):
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         for index, data in enumerate(members):
             archive.writestr(f"{index}.rnx", data)
+        for name in beside:
+            archive.writestr(name, "")
     return buffer.getvalue()
 
 
@@ -30,6 +33,9 @@ def unix_compressed(data):
 PACKERS = {"gzip": gzip.compress, "bzip2": bz2.compress, "zip": zipped, "Z": unix_compressed}
 FORMS = {
     **PACKERS,
+    "xz": lzma.compress,
+    "zip from macOS": lambda data: zipped(data, beside=["day/", "__MACOSX/._0.rnx"]),
+    "joined with marks": lambda data: b"\xef\xbb\xbf".join([b"", data[:81], data[81:]]),
     "Hatanaka": hatanaka.rnx2crx,
     "Hatanaka in gzip": lambda data: gzip.compress(hatanaka.rnx2crx(data)),
     "two gzip members": lambda data: gzip.compress(data[:999]) + gzip.compress(data[999:]),
@@ -74,6 +80,16 @@ def test_a_file_that_swells_past_the_limit_is_refused(saved, monkeypatch, form):
     monkeypatch.setattr(packing, "FREE_BYTES", 2**20)
     with pytest.raises(GbasError, match="limit of 200 times its size"):
         list(text_blocks(saved(PACKERS[form](b"\n" * 2**22))))
+
+
+def test_a_file_that_will_swell_past_the_limit_is_refused_before_it_is_parsed(saved):
+    with pytest.raises(GbasError, match="limit of 200 times its size"):
+        next(text_blocks(saved(gzip.compress(b"\n" * 2**20) * 40)))
+
+
+def test_a_spreadsheet_is_called_one(saved):
+    with pytest.raises(GbasError, match="save it as CSV"):
+        read_unpacked(saved(zipped(b"", beside=["xl/workbook.xml"])), 1000)
 
 
 def test_a_whole_file_has_a_size_limit_and_an_archive_one_member(saved):

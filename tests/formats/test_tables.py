@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gbas_air.errors import GbasError
+from gbas_air.errors import GbasError, GbasWarning
 from gbas_air.formats.csv_write import Column, write_rows
 from gbas_air.formats.tables import read_table
 
@@ -35,6 +35,15 @@ def test_a_table_reads_the_same_however_it_was_saved(read, text, encoding):
     assert read(text, encoding) == {"azimuth_deg": [10.5, -2], "range_m": [1234.5, 7]}
 
 
+def test_a_quoted_cell_may_span_lines(read):
+    assert read('azimuth_deg,range_m,note\n1,2,"a\nb\n"')["range_m"] == [2]
+
+
+def test_a_column_named_much_like_an_absent_optional_one_is_warned_of(read):
+    with pytest.warns(GbasWarning, match="'Sigma' is passed over"):
+        read("azimuth_deg,range_m,Sigma\n1,2,3\n")
+
+
 def test_an_optional_column_may_have_empty_cells(read):
     found = read("azimuth_deg,range_m,sigma_pr_gnd_m\n1,2,0.3\n1,2,\n1,2\n")
     np.testing.assert_equal(found["sigma_pr_gnd_m"], [0.3, np.nan, np.nan])
@@ -60,6 +69,8 @@ def test_the_rest_of_the_file_says_which_mark_is_decimal(read, row, value):
         ("azimuth_deg,range_m\n1,2\n#DIV/0!,2\n", "line 3: azimuth_deg: '#DIV/0!'"),
         ("azimuth_deg,range_m\n1,inf\n", "line 2: range_m: 'inf' is not finite"),
         ("azimuth_deg,range_m\n1,5,2,5\n", "line 2 has 4 cells"),
+        ('azimuth_deg,range_m,note\n1,2,"6 inch\n3,4,b\n', "line 2 opens a quote"),
+        ("prn azimuth_deg range_m snr\n1 2 3 4\n  2 3 4\n", "line 3 has 3 cells"),
         ("azimuth_deg;range_m\n1;1,234\n", "decimal comma or a thousands comma"),
     ],
 )
