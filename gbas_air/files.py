@@ -5,7 +5,7 @@ import contextlib
 import math
 import os
 import secrets
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
@@ -71,18 +71,40 @@ def read_text(path: PathLike, max_bytes: int = MAX_TEXT_BYTES) -> str:
 @contextlib.contextmanager
 def written_whole(path: PathLike) -> Iterator[BinaryIO]:
     """A stream that becomes the file at `path` only if the block ends without an error."""
-    target = Path(path)
+    target = Path(os.path.realpath(path))  # a link stays a link
     partial = target.parent / f".{target.name}.{secrets.token_hex(4)}.part"
     try:
+        if Path(path).exists() and not Path(path).is_file():  # never replace a device or a pipe
+            with Path(path).open("wb") as stream:
+                yield stream
+            return
         target.parent.mkdir(parents=True, exist_ok=True)
         with partial.open("wb") as stream:
             yield stream
         partial.replace(target)
+    except FileExistsError:
+        raise GbasError(f"{Path(path).parent}: it is a file, not a folder") from None
     except OSError as error:
         raise GbasError(f"{path}: cannot write it: {error.strerror}") from None
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()
+
+
+def same_file(first: PathLike, second: PathLike) -> bool:
+    """Whether both exist and are one file, however they are spelled or linked."""
+    try:
+        return Path(first).samefile(second)
+    except (OSError, ValueError):
+        return False
+
+
+def refuse_overwriting(inputs: Iterable[object], outputs: Iterable[PathLike]) -> None:
+    """Raise if an output is one of the inputs. Inputs that are not paths are passed over."""
+    paths = [each for each in inputs if isinstance(each, str | os.PathLike)]
+    for output in outputs:
+        if any(same_file(path, output) for path in paths):
+            raise GbasError(f"{output} is an input, and would be overwritten: write elsewhere")
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 from gbas_air.errors import GbasError
@@ -30,3 +32,21 @@ def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         interrupted()
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a", "old")]
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="no named pipes")
+def test_a_pipe_or_link_is_written_through_and_not_replaced(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    reader = os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK)
+    write_text(tmp_path / "pipe", "through")
+    assert os.read(reader, 99) == b"through"
+    os.close(reader)
+    (tmp_path / "link").symlink_to("real")
+    write_text(tmp_path / "link", "new")
+    assert (tmp_path / "real").read_text() == "new"
+
+
+def test_a_file_in_a_folders_place_is_named(tmp_path):
+    write_text(tmp_path / "a", "old")
+    with pytest.raises(GbasError, match="a: it is a file, not a folder"):
+        write_text(tmp_path / "a" / "b", "new")

@@ -2,6 +2,8 @@
 
 import io
 import logging
+import os
+import signal
 import sys
 import warnings
 from collections.abc import Callable
@@ -21,6 +23,8 @@ from gbas_air.cli.screening import screening
 from gbas_air.cli.serve import serve
 from gbas_air.cli.vdb import decode, encode
 from gbas_air.errors import GbasError
+
+_CLOSED_PIPE = 141  # as a shell reports SIGPIPE
 
 
 def _group(help_text: str, *commands: Callable[..., None]) -> typer.Typer:
@@ -74,8 +78,36 @@ def main() -> None:
     notices.addHandler(logging.StreamHandler(sys.stderr))
     notices.setLevel(logging.INFO)
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    # An exit, unlike the signal's own action, lets half-written files discard themselves.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        app(prog_name="gbas-air")
+        _run()
+    except BrokenPipeError:
+        _discard_output()
+        sys.exit(_CLOSED_PIPE)
     except GbasError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
+    except OSError as error:
+        place = "" if error.filename is None else f"{error.filename}: "
+        print(f"error: {place}{error.strerror or error}", file=sys.stderr)
+        _discard_output()
+        sys.exit(2)
+
+
+def _run() -> None:
+    try:
+        app(prog_name="gbas-air")
+    except SystemExit as leaving:
+        # Typer turns a closed pipe into status 1, which here means that a check failed.
+        if isinstance(leaving.__context__, BrokenPipeError):
+            raise leaving.__context__ from None
+        raise
+    finally:
+        if sys.stdout is not None:
+            sys.stdout.flush()
+
+
+def _discard_output() -> None:
+    """What could not be written would fail again, aloud, as Python exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

@@ -8,6 +8,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from gbas_air.cli.printing import AsJson, print_json, print_table
+from gbas_air.files import refuse_overwriting
 
 
 def conform(
@@ -31,6 +32,7 @@ def conform(
     from gbas_air.conformance.reports import STATUSES, summary, write_junit
 
     vectors, results = load_vectors(path, only or ()), []
+    refuse_overwriting({each.path for each in vectors}, [junit] if junit else [])
     own = contextlib.nullcontext(OwnReceiver())
     with own if receiver is None else ExternalReceiver(receiver, timeout_s) as subject:
         for vector in vectors:

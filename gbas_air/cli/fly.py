@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from gbas_air.cli.printing import AsJson, print_json
-from gbas_air.cli.run_summary import print_run
+from gbas_air.cli.run_summary import print_run, save_report
 
 
 def fly(
@@ -40,17 +40,16 @@ def fly(
         return
     from gbas_air.runs import fly as flying
 
+    if snapshot is not None:
+        from gbas_air.conformance.snapshot import snapshot_name, write_snapshot
+
+        snapshot_name(snapshot)
     run = flying.fly(scenario, service, seed, out)
     if rinex:
         flying.write_rinex(run.simulation, out)
     if snapshot is not None:
-        from gbas_air.conformance.snapshot import write_snapshot
-
         write_snapshot(snapshot, run.simulation.scenario.receiver, [run.recording], run.title)
-    if not no_report:
-        from gbas_air.report import write_report
-
-        write_report(run, out / "report.html")
+    save_report(run, no_report)
     print_run(run, as_json)
 
 

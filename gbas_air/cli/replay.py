@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from gbas_air.cli.printing import AsJson
-from gbas_air.cli.run_summary import print_run
+from gbas_air.cli.run_summary import print_run, save_report
 from gbas_air.errors import GbasError
 
 
@@ -64,6 +64,10 @@ def replay(
     """Run the receiver on recordings, with base recordings or a VDB log for its corrections."""
     from gbas_air.runs import replay as library
 
+    if snapshot is not None:
+        from gbas_air.conformance.snapshot import snapshot_name, write_snapshot
+
+        snapshot_name(snapshot)
     base, kept = base or [], list[tuple[Any, Any]]()
     for flag, paths in (("--nav", nav), ("--base", base)):
         _claim(flag, paths, rover)
@@ -87,13 +91,8 @@ def replay(
         on_recording=None if snapshot is None else functools.partial(_keep, kept),
     )
     if snapshot is not None:
-        from gbas_air.conformance.snapshot import write_snapshot
-
         write_snapshot(snapshot, kept[0][0], [recording for _, recording in kept], run.title)
-    if out is not None and not no_report:
-        from gbas_air.report import write_report
-
-        write_report(run, out / "report.html")
+    save_report(run, no_report)
     print_run(run, as_json)
 
 
@@ -108,9 +107,12 @@ def _keep(kept: list[tuple[Any, Any]], config: Any, recording: Any) -> None:
 
 def _words_after(flag: str) -> list[list[str]]:
     """The words from each use of a flag to the next flag. Typer keeps only a fixed number."""
+    words: list[str] = []
+    for word in sys.argv:
+        words += word.split("=", 1) if word.startswith("--") else [word]
     return [
-        list(itertools.takewhile(lambda word: not word.startswith("--"), sys.argv[at + 1 :]))
-        for at, each in enumerate(sys.argv)
+        list(itertools.takewhile(lambda word: not word.startswith("--"), words[at + 1 :]))
+        for at, each in enumerate(words)
         if each == flag
     ]
 

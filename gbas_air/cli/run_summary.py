@@ -1,12 +1,27 @@
-"""Prints the result of `fly` and `replay`."""
+"""Prints the result of `fly` and `replay`, and saves their report."""
 
+import warnings
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from gbas_air.cli.printing import print_json
+from gbas_air.errors import GbasWarning
 
 if TYPE_CHECKING:
     from gbas_air.runs.results import Run
+
+
+def save_report(run: "Run", skipped: bool) -> None:
+    """Put report.html beside the result files, if there are any."""
+    if run.out is None:
+        return
+    path = run.out / "report.html"
+    if not skipped:
+        from gbas_air.report import write_report
+
+        write_report(run, path)
+    elif path.exists():
+        warnings.warn(f"{path} is of an earlier run", GbasWarning, stacklevel=2)
 
 
 def print_run(run: "Run", as_json: bool) -> None:

@@ -33,6 +33,14 @@ _TOLERANCES = {
 }
 
 
+def snapshot_name(path: PathLike) -> str:
+    """The id that a snapshot at this path gets. Commands ask first, so as not to run in vain."""
+    name = Path(path).name.removesuffix(".json").removesuffix(".vectors")
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]*", name):
+        raise GbasError(f"{path}: a vector's name takes only letters, digits and . _ -")
+    return name
+
+
 def write_snapshot(
     path: PathLike, config: ReceiverConfig, recordings: Iterable[Recording], title: str
 ) -> Path:
@@ -40,9 +48,7 @@ def write_snapshot(
 
     The service, flags and satellite count are held at every epoch, and the numbers at about 100.
     """
-    name = Path(path).name.removesuffix(".json").removesuffix(".vectors")
-    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]*", name):
-        raise GbasError(f"{path}: a vector's name takes only letters, digits and . _ -")
+    name = snapshot_name(path)
     ephemerides, bursts, seen, latency_s = _gathered(recordings)
     files = {
         "ephemerides": _csv(list(attrs.fields_dict(Ephemeris)), map(attrs.astuple, ephemerides)),

@@ -5,7 +5,7 @@ from typing import Any
 
 import attrs
 
-from gbas_air.files import PathLike, write_text
+from gbas_air.files import PathLike, refuse_overwriting, same_file, write_text
 from gbas_air.formats.almanac import read_almanac
 from gbas_air.formats.rinex_nav import read_ephemerides
 from gbas_air.formats.rinex_write import write_ephemerides, write_observations
@@ -62,7 +62,7 @@ def fly(
     out: PathLike | None = None,
 ) -> SimulatedRun:
     """Fly an approach: `fly("iono-front", service="hybrid")`. Files are written only to `out`."""
-    scenario = as_scenario(scenario).with_service(service)
+    source, scenario = scenario, as_scenario(scenario).with_service(service)
     with RunWriter(out, f"{scenario.name}, {scenario.receiver.service}") as writer:
         simulation = simulate(scenario, seed)
         scenario, flown = simulation.scenario, receive(simulation)
@@ -76,7 +76,10 @@ def fly(
         }
         notes, faults = _account_of_faults(flown)
         run = writer.finish(notes, extra | faults)
-    if out is not None:
+    # A user's own scenario.toml, flown where it lies, keeps its comments.
+    if out is not None and (
+        isinstance(source, Scenario) or not same_file(source, Path(out) / "scenario.toml")
+    ):
         write_text(Path(out) / "scenario.toml", scenario_toml(scenario))
     return SimulatedRun(*attrs.astuple(run, recurse=False), simulation=simulation)
 
@@ -93,6 +96,7 @@ def receive(simulation: Simulation, service: str | None = None) -> Flown:
 def write_rinex(simulation: Simulation, out: PathLike) -> None:
     """RINEX 3 files: rover.obs, base1.obs and so on with their true positions, and gps.nav."""
     folder, recording = Path(out), simulation.recording
+    refuse_overwriting([simulation.scenario.sky.navigation], [folder / "gps.nav"])
     rover_m = simulation.truth_m[0]
     write_observations(folder / "rover.obs", recording.observations, rover_m, marker="AIRCRAFT")
     bases = zip(simulation.base_observations, simulation.antennas_m, strict=True)

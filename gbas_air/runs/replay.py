@@ -8,7 +8,7 @@ import attrs
 from numpy.typing import ArrayLike
 
 from gbas_air.errors import GbasError
-from gbas_air.files import PathLike
+from gbas_air.files import PathLike, refuse_overwriting
 from gbas_air.formats.rinex_obs import path_list
 from gbas_air.formats.truth import Truth, read_truth
 from gbas_air.receiver.config import ReceiverConfig
@@ -16,10 +16,10 @@ from gbas_air.receiver.receiver import Receiver, Recording
 from gbas_air.runs.replay_diagnosis import Diagnosis
 from gbas_air.runs.replay_faults import ReplayFaults
 from gbas_air.runs.replay_inputs import Cursor, Orbits, open_antennas
-from gbas_air.runs.replay_notes import described_inputs, input_notes, overlap_notes
+from gbas_air.runs.replay_notes import described_inputs, input_notes, overlap_notes, truth_notes
 from gbas_air.runs.replay_radio import BaseStation, Log, in_step
 from gbas_air.runs.replay_settings import ReplaySettings
-from gbas_air.runs.results import Run, RunWriter
+from gbas_air.runs.results import FILES, Run, RunWriter
 
 if TYPE_CHECKING:
     from gbas_air.sim.fault import Fault
@@ -61,12 +61,10 @@ def replay(
         raise GbasError("give either base recordings (--base) or a VDB log (--vdb)")
     if vdb is not None and not (base_ecef_m is None and base_sigma_scale is None):
         raise GbasError("a VDB log takes no base position or base sigma scale: they are in it")
-    if (
-        vdb is not None
-        and out is not None
-        and Path(vdb).resolve() == Path(out, "vdb.log").resolve()
-    ):
-        raise GbasError(f"{vdb} would be overwritten: choose another folder for the results")
+    rovers, navs, base_files = path_list(rover), path_list(nav), path_list(base) if base else []
+    if out is not None:
+        inputs = (*rovers, *navs, *base_files, vdb, settings, truth, faults)
+        refuse_overwriting(inputs, [Path(out, name) for name in FILES])
     if not 0.0 <= latency_s <= 1.0:
         raise GbasError(f"latency_s must be from 0 to 1, not {latency_s!r}")
     asked = ReplaySettings(
@@ -80,8 +78,8 @@ def replay(
         {"sigma_scale": base_sigma_scale},
     )
     known = truth if truth is None or isinstance(truth, Truth) else read_truth(truth)
-    streams = open_antennas(path_list(rover), path_list(base) if base else [], asked.second_band)
-    orbits = Orbits(path_list(nav))
+    streams = open_antennas(rovers, base_files, asked.second_band)
+    orbits = Orbits(navs)
     aircraft, *bases = map(Cursor, streams)
     radio = BaseStation(aircraft, bases, base_ecef_m, orbits, asked) if vdb is None else Log(vdb)
     config = asked.receiver(streams[0].second_band, aircraft.interval_s, radio.interval_s)
@@ -102,6 +100,7 @@ def replay(
         notes = [
             *overlap_notes(aircraft, radio.sources, orbits, config),
             *input_notes(aircraft, radio, config),
+            *truth_notes(aircraft, known, diagnosis.epochs_with_truth, diagnosis.epochs),
             *diagnosis.notes(),
             *injected.notes(),
         ]

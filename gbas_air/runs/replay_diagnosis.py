@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from gbas_air.errors import GbasError
 from gbas_air.integrity.sigmas import (
     AIR_MULTIPATH,
     AIR_NOISE,
@@ -42,7 +41,7 @@ class Diagnosis:
         self._config = config
         self._scales, self._shifts_m = Spread(), Spread()
         self._errors_m: list[Spread] = []
-        self._outside = self._truths = 0
+        self._outside = self.epochs = self.epochs_with_truth = 0
         self._inconsistent = False
 
     def add(self, table: Table, truth_m: Floats | None) -> None:
@@ -54,8 +53,9 @@ class Diagnosis:
         self._scales.add(scales.ravel())
         self._inconsistent |= bool((table.records["flags"] & Flag.INCONSISTENT_RANGES).any())
         self._shifts_m.add(table.correction_shift_m[sample])
+        self.epochs += len(table)
         if truth_m is not None:
-            self._truths += int(np.isfinite(truth_m[:, 0]).sum())
+            self.epochs_with_truth += int(np.isfinite(truth_m[:, 0]).sum())
             quiet = table.records["service"] != IFREE  # which trebles each code's steady bias
             self._errors_m = self._errors_m or [Spread(), Spread(), Spread()]
             for spread, axis_m, true_m in zip(
@@ -75,8 +75,6 @@ class Diagnosis:
         }
 
     def notes(self) -> Iterator[str]:
-        if self._errors_m and not self._truths:
-            raise GbasError("the truth and the rover do not overlap in time")
         if scale := self._suggested_scale():
             yield (
                 f"The sigmas do not fit this recording: {self._outside / self._scales.count:.0%} "

@@ -105,10 +105,11 @@ def usual_interval_s(times_s: Floats) -> float:
 
 def period(source: Span) -> str:
     """When a file's data are of, as far as it has been read."""
-    return f"{_date(source.first_s)} to {_date(source.last_s)}"
+    return f"{date(source.first_s)} to {date(source.last_s)}"
 
 
-def _date(time_s: float) -> str:
+def date(time_s: float) -> str:
+    """To the second, in GPS time."""
     return f"{to_calendar(round(min(max(time_s, 0.0), _LAST_DATE_S))):%Y-%m-%d %H:%M:%S}"
 
 

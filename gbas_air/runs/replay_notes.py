@@ -6,9 +6,10 @@ from typing import Any
 import attrs
 
 from gbas_air.errors import GbasError
+from gbas_air.formats.truth import Truth
 from gbas_air.ground.station import GroundMonitor
 from gbas_air.receiver.config import ReceiverConfig
-from gbas_air.runs.replay_inputs import Cursor, Orbits, Span, period
+from gbas_air.runs.replay_inputs import Cursor, Orbits, Span, date, period
 from gbas_air.runs.replay_radio import BaseStation, Log
 
 _MONITOR_TITLES = {
@@ -34,6 +35,19 @@ def overlap_notes(
             )
         if source.first_s > rover.first_s + slack_s or source.last_s < rover.last_s - slack_s:
             yield f"{source.name} covers only {period(source)} of the rover's {period(rover)}."
+
+
+def truth_notes(rover: Cursor, truth: Truth | None, covered: int, epochs: int) -> Iterator[str]:
+    """Error figures from a part of the run must not pass for those of the whole."""
+    if truth is None or truth.times_s is None:
+        return
+    if not covered:
+        raise GbasError(
+            "the truth and the rover do not overlap in time: the truth covers "
+            f"{date(truth.times_s[0])} to {date(truth.times_s[-1])}, and the rover {period(rover)}"
+        )
+    if covered < epochs:
+        yield f"The truth covers only {covered} of the {epochs} epochs; the errors are of those."
 
 
 def input_notes(rover: Cursor, radio: BaseStation | Log, config: ReceiverConfig) -> Iterator[str]:

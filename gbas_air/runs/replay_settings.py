@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, TypeVar
 
 import attrs
@@ -122,18 +123,29 @@ def _read_tables(settings: PathLike | Mapping[str, Any] | None) -> dict[str, dic
         source, top = "settings", settings or {}
     else:
         source, top = str(settings), read_toml(settings)
-    tables = {}
+    tables: dict[str, dict[str, Any]] = {}
     for key, table in top.items():
         try:
             name = choose("table", key, ("version", *_TABLES))
         except GbasError as error:
             raise GbasError(f"{source}: {error}") from None
         if name == "version":
-            if table != VERSION:
+            if table != VERSION or isinstance(table, bool):
                 raise GbasError(f"{source}: it has version {table!r}; this release reads {VERSION}")
             continue
+        if name in tables:
+            raise GbasError(f"{source}: table {name!r} is given twice")
+        if name == "approach" and isinstance(table, Mapping):
+            table = _approach(table, source)
         config: Any = structure(table, _TABLES[name], f"{source}: {name}")
         fields = attrs.asdict(config, recurse=False)
         given = [choose("key", each, fields) for each in table] if table is not config else fields
         tables[name] = {each: fields[each] for each in given}
     return tables
+
+
+def _approach(table: Mapping[str, Any], source: str) -> FinalApproach:
+    """Read as a scenario's is, so that `course_deg` serves here too."""
+    from gbas_air.sim.scenario_file import scenario_from_table
+
+    return scenario_from_table({"approach": dict(table)}, Path(source)).approach

@@ -62,8 +62,6 @@ class RunWriter:
         if self._out is not None:
             with contextlib.ExitStack() as files:
                 for name in FILES:
-                    if (self._out / name).is_dir():
-                        raise GbasError(f"{self._out / name}: cannot write it: it is a folder")
                     self._streams[name] = files.enter_context(written_whole(self._out / name))
                 self._streams["vdb.log"].write(LOG_HEADER)
                 self._files = files.pop_all()

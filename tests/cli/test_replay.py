@@ -14,7 +14,7 @@ def test_it_takes_several_files_after_a_flag_and_a_position_for_each_base(cli, t
     files, second = field.pair(SECONDS), field.write("second.obs", 2, SECONDS)
     (tmp_path / "faults.toml").write_text('[[faults]]\nkind = "vdb-loss"\nstart_s = 20\n')
     result = cli(
-        *("replay", files["rover"], "--base", files["base"], second, "--nav", files["nav"]),
+        *("replay", files["rover"], f"--base={files['base']}", second, "--nav", files["nav"]),
         *("--base-ecef", *field.position_m(1), "--base-ecef", *field.position_m(2)),
         *("--settings", SETTINGS, "--faults", "faults.toml", "--snapshot", "run.vectors.json"),
         *("--out", "out", "--json"),

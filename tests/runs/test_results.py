@@ -160,7 +160,7 @@ def test_a_run_that_fails_or_is_not_finished_leaves_the_old_files(tmp_path):
 
 def test_an_output_folder_that_is_a_file_is_refused(tmp_path):
     (tmp_path / "out").write_text("mine")
-    with pytest.raises(GbasError, match="cannot write"):
+    with pytest.raises(GbasError, match="a file, not a folder"):
         run_of([], tmp_path / "out")
 
 
