@@ -103,11 +103,9 @@ def _drop_worst(state: Record, kind: int) -> bool:
     if worst_m <= limit_m:
         return False
     for receiver in range(MAX_RECEIVERS):
+        suspect = pair or receiver == culprit  # of two, either may be wrong
         for each in range(FILTERS):
-            if (pair or receiver == culprit) and kind in (
-                LONG,
-                each,
-            ):  # of two, either may be wrong
+            if suspect and kind in (LONG, each):
                 work.raw_m[each, receiver, worst] = work.rates_mps[each, receiver, worst] = math.nan
     return True
 

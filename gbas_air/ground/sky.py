@@ -8,13 +8,11 @@ from gbas_air.gnss.signals import MAX_PRN
 from gbas_air.gnss.vectors import dot, load
 from gbas_air.integrity.sigmas import troposphere_m
 from gbas_air.jit import Floats, Record, Records, kernel
-from gbas_air.smoothing.track import DFREE, FILTERS, LONG, restart
+from gbas_air.smoothing.track import DFREE, FILTERS, LONG, restart, slip_limit_m
 from gbas_air.vdb.ephemeris_crc import ephemeris_crc
 
 _EPHEMERIS_CHECK_S = 10.0
 _ROUNDING_S = 1e-3
-# The steepest front moves a carrier by 0.4 m/s, and must be left for the monitors to see.
-_SLIP_M, _SLIP_MPS = 0.25, 0.5
 # No atmosphere is this thick. A range so far from the rest would drag the clock, and with it every
 # other correction, out of the message's range.
 _LARGEST_CORRECTION_M = 200.0
@@ -64,7 +62,7 @@ def catch_slips(state: Record, receiver: int) -> None:
     clock_m = _median(steps_m, work.count)
     for index in range(work.count):
         channel = antenna.channels[work.prns[index]]
-        if abs(steps_m[index] - clock_m) > _SLIP_M + _SLIP_MPS * channel.interval_s:
+        if abs(steps_m[index] - clock_m) > slip_limit_m(channel.interval_s):
             restart(channel.track, state.settings.smoothing)
             channel.interval_s = 0.0
 

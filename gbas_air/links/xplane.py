@@ -46,9 +46,7 @@ class XPlaneProtocol(Protocol):
             _dataref("sim/cockpit/radios/nav1_hdef_dot", right * _FULL_SCALE_DOTS),
             _dataref("sim/cockpit/radios/nav1_vdef_dot", down * _FULL_SCALE_DOTS),
             _dataref("sim/cockpit/radios/nav1_fromto", output.lateral_valid),  # 1 to, 0 flagged
-            _dataref(
-                "sim/cockpit/radios/nav1_CDI", output.vertical_valid
-            ),  # a glide slope is heard
+            _dataref("sim/cockpit/radios/nav1_CDI", output.vertical_valid),  # glide slope heard
         ]
 
     def greeting(self) -> list[bytes]:

@@ -204,10 +204,8 @@ class Receiver:
 
     def _check_band(self, observations: Observations) -> None:
         config, band = self._config, observations.second_band
-        if config.service in ("dfree", "ifree", "hybrid") and band not in (
-            None,
-            config.second_band,
-        ):
+        is_dual = config.service in ("dfree", "ifree", "hybrid")
+        if is_dual and band not in (None, config.second_band):
             raise GbasError(
                 f"the observations' second band is {band}, but second_band is {config.second_band}"
             )

@@ -12,10 +12,8 @@ from gbas_air.receiver.fitting import UNKNOWNS, fit, suspects
 from gbas_air.receiver.output import NONE
 from gbas_air.receiver.reasons import Exclusion
 from gbas_air.receiver.state import IN_USE
-from gbas_air.smoothing.track import restart
+from gbas_air.smoothing.track import restart, slip_limit_m
 
-# The steepest front moves a carrier by 0.4 m/s, and must be left for the monitors to see.
-_SLIP_M, _SLIP_MPS = 0.25, 0.5
 _FASTEST_MPS = 1000.0
 
 
@@ -27,7 +25,7 @@ def measure_velocity(state: Record) -> None:
     _enter_carrier_steps(state, solution)
     while fit(state, solution) == 0:
         worst, misfit_m2, _ = suspects(solution, work.count)
-        if math.sqrt(misfit_m2) <= _SLIP_M + _SLIP_MPS * interval_s:
+        if math.sqrt(misfit_m2) <= slip_limit_m(interval_s):
             velocity_mps = scale(load(solution.offset_m), 1.0 / interval_s)
             work.velocity_valid = norm(velocity_mps) <= _FASTEST_MPS
             if work.velocity_valid:

@@ -49,6 +49,8 @@ _MILLISECOND_M = LIGHT_MPS * 1e-3
 _CODE_LIMITS_M = (1e6, 1e8)  # a GPS range, give or take 60 ms of receiver clock
 # The two carriers part by at most 0.3 m/s in the worst front (500 mm/km at 750 m/s).
 _PARTING_M, _PARTING_MPS = 0.05, 0.35
+# The steepest front moves a carrier by 0.4 m/s, and must be left for the monitors to see.
+_SLIP_M, _SLIP_MPS = 0.25, 0.5
 
 
 @kernel
@@ -91,6 +93,12 @@ def restart(track: Record, settings: Record) -> None:
     track.samples, track.age_s = 1, 0.0
     track.smoothed_m[LONG] = track.smoothed_m[SHORT] = track.code_m
     _restart_dual(track, settings)
+
+
+@kernel
+def slip_limit_m(interval_s: float) -> float:
+    """How far one carrier may move against the other satellites' without having slipped."""
+    return _SLIP_M + _SLIP_MPS * interval_s
 
 
 @kernel
