@@ -17,13 +17,14 @@ from gbas_air.links.protocol import MAX_PACKET_BYTES, Frame, Protocol
 from gbas_air.links.state import AircraftState
 from gbas_air.receiver.output import Output
 from gbas_air.runs.live import LiveReceiver
+from gbas_air.runs.live_pose import Pose, has_jumped
 from gbas_air.runs.live_station import MAX_STEP_S
 from gbas_air.sim.fault import Fault
 from gbas_air.sim.faults import faults_from_tables
 
 SILENCE_S = 1.0
 RESTART_PACKETS = 20  # so many late packets, in order among themselves, are a restarted simulator
-_JUMP_M = 100.0
+_STALL_S, _STALL_M = 0.25, 1.0  # more than the jitter of packets, and of a parked aircraft
 _LOGGED_PACKETS = 5
 _log = logging.getLogger("gbas_air")
 
@@ -46,6 +47,7 @@ class Session:
         self.output: Output | None = None
         self._live = live
         self._frame: Frame | None = None
+        self._pose: Pose | None = None  # the last frame's, or that of the first of a pause
         self._frame_time_s = self._time_s = 0.0  # on the receiver's clock
         self._heard_s = -math.inf  # on the wall clock
         self._offset_s = 0.0  # a time tag less the receiver's clock
@@ -107,12 +109,8 @@ class Session:
             time_s = state.time_s - self._offset_s
         else:
             time_s = self._frame_time_s + min(now_s - self._heard_s, SILENCE_S)
-        step_s = time_s - self._frame_time_s
-        continues = (
-            last is not None
-            and not (frame.reposition or state.time_s < last.state.time_s or step_s >= MAX_STEP_S)
-            and not _jumped(last.state, state, step_s)
-        )
+        restarted = last is not None and state.time_s < last.state.time_s
+        continues = not (frame.reposition or restarted) and self._follows(_pose(time_s, state))
         if continues:
             self._time_s = max(self._time_s, time_s)
             self.output = self._live.update(self._time_s, *state[1:])
@@ -122,8 +120,16 @@ class Session:
             self.output = self._live.warm_start(self._time_s, *state[1:])
             self._offset_s = state.time_s - self._time_s
             self.counts.warm_starts += 1
+        if not continues or self._time_s > self._frame_time_s:
+            self._pose = _pose(self._time_s, state)
         self._frame, self._frame_time_s, self._heard_s = frame, self._time_s, now_s
         return self.output
+
+    def _follows(self, pose: Pose) -> bool:
+        last = self._pose
+        if last is None or pose.time_s - last.time_s >= MAX_STEP_S or has_jumped(last, pose):
+            return False
+        return self.lock_step or not _has_stalled(last, pose)
 
     def _checked_faults(self, frame: Frame) -> tuple[Fault, ...] | None:
         if frame.faults is None:
@@ -149,7 +155,11 @@ def _carried(state: AircraftState, age_s: float) -> tuple[float, float, float]:
     return to_geodetic(add(to_ecef(*state[1:4]), moved_m))
 
 
-def _jumped(last: AircraftState, state: AircraftState, step_s: float) -> bool:
-    speed_mps = max(math.hypot(*last.velocity_enu_mps), math.hypot(*state.velocity_enu_mps))
-    moved_m = math.dist(to_ecef(*last[1:4]), to_ecef(*state[1:4]))
-    return moved_m > _JUMP_M + 2.0 * speed_mps * step_s
+def _pose(time_s: float, state: AircraftState) -> Pose:
+    return Pose._make((time_s, *state[1:4], *state.velocity_enu_mps, *state.attitude_deg))
+
+
+def _has_stalled(before: Pose, after: Pose) -> bool:
+    """The simulator stood still while the wall clock carried its aircraft on."""
+    due_m = before.speed_mps() * (after.time_s - before.time_s - _STALL_S)
+    return math.dist(before.place_m(), after.place_m()) < due_m - _STALL_M

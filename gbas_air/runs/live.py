@@ -13,7 +13,7 @@ from gbas_air.files import PathLike
 from gbas_air.receiver.output import Output
 from gbas_air.receiver.receiver import Receiver
 from gbas_air.runs.live_aircraft import Aircraft, EpochHook
-from gbas_air.runs.live_pose import checked_lever_arm_m, checked_pose
+from gbas_air.runs.live_pose import checked_lever_arm_m, checked_pose, has_jumped
 from gbas_air.runs.live_station import MAX_STEP_S, LiveStation
 from gbas_air.settings import choose
 from gbas_air.sim.fault import Fault
@@ -96,8 +96,8 @@ class LiveReceiver:
     ) -> Output:
         """One frame. Height is ellipsoidal, and attitude is roll, pitch and true heading.
 
-        To pause, repeat the time or stop calling. The first frame, and one more than 30 s after
-        the last, switch the receiver on cold.
+        To pause, repeat the time or stop calling. The first frame, one more than 30 s after the
+        last, and one to which the aircraft cannot have flown switch the receiver on cold.
         """
         place = (time_s, latitude_deg, longitude_deg, height_m)
         pose, last = checked_pose(place, velocity_enu_mps, attitude_deg), self._aircraft.pose
@@ -107,7 +107,10 @@ class LiveReceiver:
             raise GbasError(
                 f"time went back from {last.time_s} to {pose.time_s} s; warm_start begins again"
             )
-        return self._aircraft.advance(last, pose)
+        if has_jumped(last, pose):
+            return self._aircraft.start(pose, 0)
+        # A pause keeps its first pose, so that the small steps of a slew add up to a jump.
+        return self._aircraft.advance(last, pose if pose.time_s > last.time_s else last)
 
     def warm_start(
         self,

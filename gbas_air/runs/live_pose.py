@@ -21,6 +21,7 @@ _LIMITS = {
     **dict.fromkeys(("roll_deg", "pitch_deg", "heading_deg"), (-720.0, 720.0)),
 }
 _LONGEST_ARM_M = 100.0
+_JUMP_M = 100.0  # generous, since a simulator's velocity need not match its positions
 # Flown backwards, a climb fades out over this time, or it would have begun underground.
 _CLIMB_MEMORY_S = 30.0
 
@@ -46,9 +47,14 @@ class Pose(NamedTuple):
         north, east = _turned(forward, right, self.heading_deg)
         return self._from_level(east, north, -down)
 
+    def place_m(self) -> Vector:
+        return to_ecef(self.latitude_deg, self.longitude_deg, self.height_m)
+
     def antenna_m(self, lever_arm_m: Vector) -> Floats:
-        place_m = to_ecef(self.latitude_deg, self.longitude_deg, self.height_m)
-        return np.add(place_m, self.to_ecef(*lever_arm_m))
+        return np.add(self.place_m(), self.to_ecef(*lever_arm_m))
+
+    def speed_mps(self) -> float:
+        return math.hypot(self.east_mps, self.north_mps, self.up_mps)
 
     def velocity_mps(self) -> Vector:
         return self._from_level(self.east_mps, self.north_mps, self.up_mps)
@@ -91,6 +97,12 @@ def checked_lever_arm_m(lever_arm_m: Sequence[float]) -> Vector:
         if math.hypot(forward_m, right_m, down_m) <= _LONGEST_ARM_M:
             return forward_m, right_m, down_m
     raise GbasError(f"lever_arm_m must be three numbers within 100 m, not {lever_arm_m!r}")
+
+
+def has_jumped(before: Pose, after: Pose) -> bool:
+    """It cannot have flown there. Its carriers would show the jump as a velocity."""
+    flown_m = max(before.speed_mps(), after.speed_mps()) * (after.time_s - before.time_s)
+    return math.dist(before.place_m(), after.place_m()) > _JUMP_M + 2.0 * flown_m
 
 
 def antenna_between_m(before: Pose, after: Pose, lever_arm_m: Vector, time_s: float) -> Floats:

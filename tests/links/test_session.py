@@ -82,3 +82,23 @@ def test_in_real_time_the_needles_move_between_frames_and_silence_is_a_pause():
     session.receive(json_packet(1.0, time_s=None), 500.0)
     resumed = json.loads(*session.tick(500.0))
     assert (resumed["gps_time_s"] - first["gps_time_s"], resumed["valid"]) == (1.0, True)
+
+
+@pytest.mark.parametrize("stall_s", [0.6, 100.0])
+def test_a_simulator_that_resumes_where_it_stopped_is_not_shown_further_on(stall_s):
+    session = new_session(lock_step=False)
+    session.receive(json_packet(0.0), 100.0)
+    session.tick(100.55)
+    for frame in range(1, 30):
+        session.receive(json_packet(frame / 20), 100.0 + stall_s + frame / 20)
+        assert session.output.valid
+        assert session.output.threshold_distance_m == pytest.approx(6000 - 3.5 * frame, abs=2)
+    assert session.counts.warm_starts == 2
+
+
+def test_a_slew_during_a_pause_in_lock_step_adds_up_to_a_warm_start():
+    session = new_session()
+    for step in range(4):  # 35 m each
+        answer = ask(session, step / 2, time_s=0.0)
+    assert (answer["service"], answer["valid"], session.counts.warm_starts) == ("gast-d", True, 2)
+    assert answer["threshold_distance_m"] == pytest.approx(5895, abs=2)

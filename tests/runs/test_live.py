@@ -141,6 +141,31 @@ def test_time_may_leap_forward_and_goes_back_only_by_a_warm_start():
     assert live.update(1e9 + 2, *final(3)[1:]).service == "gast-c"
 
 
+@pytest.mark.parametrize("slew_steps", [1, 3])
+def test_an_aircraft_that_is_moved_without_a_reposition_is_never_shown_elsewhere(slew_steps):
+    live = warm()
+    flown(live, 0, 1.1, 10)
+    for step in range(1, slew_steps + 1):  # while paused
+        live.update(*final(1.1, east_m=120 * step / slew_steps))
+    outputs = [live.update(*final(frame / 10, east_m=120)) for frame in range(12, 40)]
+    assert outputs[-1].valid
+    assert all(abs(each.lateral_m + 120) < 3 for each in outputs if each.lateral_valid)
+
+
+@pytest.mark.parametrize("interval_s", [0.5, 0.1])
+def test_between_epochs_a_turn_shows_as_its_acceleration_times_the_interval_squared(interval_s):
+    """Half of a t (t + interval), at its largest just before the next epoch."""
+    flight, sway_mps2 = Flight(interval_s=interval_s, lead_in_s=10), 6.0
+    live, errors_m = warm(attrs.evolve(QUIET, flight=flight)), []
+    for frame in range(1, 400):
+        time_s = frame / 200
+        east_m = sway_mps2 * time_s**2 / 2
+        *place, (_, north_mps, up_mps) = final(time_s, east_m)
+        output = live.update(*place, (sway_mps2 * time_s, north_mps, up_mps))
+        errors_m.append(output.lateral_m + east_m)
+    assert max(errors_m) == pytest.approx(sway_mps2 * interval_s**2, abs=0.05)
+
+
 def test_a_fault_is_switched_on_and_off_in_flight():
     live = warm(time_s=10)
     fault = live.add_fault(VdbLoss(start_s=1))
