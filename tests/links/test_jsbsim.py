@@ -42,5 +42,5 @@ def test_an_unknown_model_or_a_missing_jsbsim_is_named(monkeypatch):
     with pytest.raises(GbasError, match="did you mean '737'"):
         load_jsbsim("7377")
     monkeypatch.setitem(sys.modules, "jsbsim", None)
-    with pytest.raises(GbasError, match=r"gbas-air\[jsbsim\]"):
+    with pytest.raises(GbasError, match="its jsbsim extra"):
         load_jsbsim()
