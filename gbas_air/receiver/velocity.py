@@ -33,10 +33,19 @@ def measure_velocity(state: Record) -> None:
                 store(flight.velocity_mps, from_frame(axes, velocity_mps))
                 flight.speed_mps = math.sqrt(velocity_mps[0] ** 2 + velocity_mps[1] ** 2)
             return
-        if count_used(solution.rows[: work.count]) < UNKNOWNS + 2:
-            return
-        solution.rows[worst].used = False
-        restart(flight.channels[work.views[worst].prn].track, state.settings.smoothing)
+        _restart_suspects(state, solution, worst)
+
+
+@kernel
+def _restart_suspects(state: Record, solution: Record, worst: int) -> None:
+    """Five carriers show that one has slipped but not which, so then all start again."""
+    rows = solution.rows[: state.work.count]
+    blame_all = count_used(rows) < UNKNOWNS + 2
+    for index, row in enumerate(rows):
+        if row.used and (blame_all or index == worst):
+            row.used = False
+            channel = state.flight.channels[state.work.views[index].prn]
+            restart(channel.track, state.settings.smoothing)
 
 
 @kernel
