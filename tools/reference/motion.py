@@ -55,7 +55,10 @@ def measure_velocity(
     time_s: float,
     dt_s: float,
 ) -> Array | None:
-    """The mean ECEF velocity since the last epoch. A step that does not fit is marked broken."""
+    """The mean ECEF velocity since the last epoch. A step that does not fit is marked broken.
+
+    Among five the standardised residuals are all of one size, so a misfit breaks all five.
+    """
     steps = {
         name: unexplained_step_m(tracks[name], ephemeris, position, time_s, dt_s)
         for name, ephemeris in ephemerides.items()
@@ -64,8 +67,9 @@ def measure_velocity(
     while len(steps) >= 4:
         displacement, sizes_m = fit_steps(steps)
         worst = max(sizes_m, key=sizes_m.__getitem__)
-        if len(steps) < 6 or sizes_m[worst] <= 0.25 + 0.5 * dt_s:
+        if len(steps) == 4 or sizes_m[worst] <= 0.25 + 0.5 * dt_s:
             return displacement / dt_s
-        tracks[worst].step_m = math.nan
-        del steps[worst]
+        for name in list(steps) if len(steps) == 5 else [worst]:
+            tracks[name].step_m = math.nan
+            del steps[name]
     return None

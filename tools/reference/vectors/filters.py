@@ -111,14 +111,18 @@ def restarts() -> Iterator[Vector]:
     )
 
 
+def seen_share(sky: dict[int, tuple[float, float]]) -> float:
+    """The standardised residual that a slip of 1 m leaves on G05."""
+    geometry, row = geometry_matrix(*np.array(list(sky.values())).T, 0.0), list(sky).index(5)
+    return math.sqrt(1 - (geometry @ projection(geometry, np.ones(1)))[row, row])
+
+
 def carrier_steps() -> Iterator[Vector]:
-    geometry = geometry_matrix(*np.array(list(SKY.values())).T, 0.0)
-    seen_share = math.sqrt(1 - (geometry @ projection(geometry, np.ones(1)))[1, 1])
     for dt_s in (0.1, 3):
         limit_m, times = 0.25 + 0.5 * dt_s, span(0, 6 * dt_s, dt_s)
         flight = Flight(times, glide(3000, 0))
-        flight.shift("G05", 0.98 * limit_m / seen_share, since=times[3], weights=CARRIER)
-        flight.shift("G05", 1.02 * limit_m / seen_share, since=times[5], weights=CARRIER)
+        flight.shift("G05", 0.98 * limit_m / seen_share(SKY), since=times[3], weights=CARRIER)
+        flight.shift("G05", 1.02 * limit_m / seen_share(SKY), since=times[5], weights=CARRIER)
         yield timeline(
             f"carrier-step-{round(1000 * dt_s)}-ms",
             f"Over {dt_s} s, a misfit 2 % under {limit_m} m passes and one 2 % over it restarts",
@@ -127,14 +131,36 @@ def carrier_steps() -> Iterator[Vector]:
             at(times[4], G05=aged(times[4])),
             at(times[6], G05=aged(dt_s), G12=aged(times[6])),
         )
-    for count, age_s in ((5, 4), (6, 1)):
-        sky = dict(list(SKY.items())[:count])
+
+    four, five, six = (dict(list(SKY.items())[:count]) for count in (4, 5, 6))
+    flight, slip_m = Flight(span(0, 4), glide(3000, 0), five), 0.5 / seen_share(five)
+    flight.shift("G05", 0.98 * slip_m, since=1.5, weights=CARRIER)
+    flight.shift("G05", 1.02 * slip_m, since=3, weights=CARRIER)
+    yield timeline(
+        "carrier-step-5-satellites",
+        "Among 5, a misfit 2 % under 0.5 m passes; 2 % over, all restart and there is no velocity",
+        "carrier-step velocity",
+        flight,
+        *(
+            at(t, velocity_valid=is_measured, **dict.fromkeys(flight.names, aged(age_s)))
+            for t, is_measured, age_s in (
+                (1.5, True, 1.5),
+                (2.5, True, 2.5),
+                (3, False, 0),
+                (3.5, True, 0.5),
+            )
+        ),
+    )
+    for sky, outcome, age_s in ((four, "is not found", 3), (six, "restarts one", 0)):
+        flight = Flight(span(0, 4), sky=sky).shift("G02", 3.0, since=3, weights=CARRIER)
+        ages = dict.fromkeys(flight.names, aged(3)) | {"G02": aged(age_s)}
         yield timeline(
-            f"carrier-step-{count}-satellites",
-            f"Among {count} satellites a silent 3 m slip {'is' if count > 5 else 'is not'} found",
+            f"carrier-step-{len(sky)}-satellites",
+            f"Among {len(sky)} satellites a silent 3 m slip {outcome}, and a velocity is measured",
             "carrier-step",
-            Flight(span(0, 4), sky=sky).shift("G02", 3.0, since=3, weights=CARRIER),
-            at(4, G02=aged(age_s)),
+            flight,
+            at(3, velocity_valid=True, **ages),
+            at(4, G02=aged(age_s + 1)),
         )
 
     flight = Flight(span(0, 2), lambda t: (70 * t - 9000, 4 * t * t, 500 - 3.5 * t))
