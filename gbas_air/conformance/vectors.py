@@ -87,11 +87,22 @@ def _chosen(vectors: list[Vector], patterns: list[str]) -> list[Vector]:
 def _read_file(path: Path) -> list[Vector]:
     document = _read_json(path)
     if error := jsonschema.exceptions.best_match(_validator().iter_errors(document)):
-        raise GbasError(f"{path}: {error.json_path}: {error.message:.200}")
+        raise GbasError(f"{path}: {error.json_path}: {_cause(error)!s:.200}")
     return [
         Vector(each["id"], each["title"], tuple(each["rules"]), each["origin"], path, each)
         for each in document["vectors"]
     ]
+
+
+def _cause(error: Any) -> object:
+    """The schema's complaint, with the nearest name for one that is unknown."""
+    if error.validator == "enum":
+        what = "key" if "propertyNames" in error.schema_path else "value"
+        return unknown(what, error.instance, error.validator_value)
+    if error.validator == "additionalProperties":
+        known = error.schema["properties"]
+        return unknown("key", next(key for key in error.instance if key not in known), known)
+    return error.message
 
 
 def _read_json(path: Path) -> dict[str, Any]:

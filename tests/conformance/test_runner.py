@@ -118,7 +118,8 @@ def test_a_data_file_past_its_limit_is_refused(changed, folder, monkeypatch):
     ("old", "new", "cause"),
     [
         ('"format_version": 1', '"format_version": 2', "format_version is 2"),
-        ('"tolerance"', '"tolerence"', r"vectors\[0\].expect.frequency_mhz: .*tolerence"),
+        ('"tolerance"', '"tolerence"', r"\[0\].expect.frequency_mhz: .*did you mean 'tolerance'"),
+        ('"inputs"', '"notes": "", "inputs"', "key 'notes'; did you mean 'note'"),
         ("1e-6", "1e999", "not a finite number"),
         ("1e-6", "9" * 400, "too large"),
         ("1e-6", "[" * 40 + "]" * 40, "nested deeper"),
@@ -127,7 +128,7 @@ def test_a_data_file_past_its_limit_is_refused(changed, folder, monkeypatch):
         ("]}\n]}", "", "not valid JSON"),
         ("]}\n]}", " " * 2**24, "larger than the limit"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_bad_vector_file_is_refused_by_cause(folder, old, new, cause):
     path = folder / "sample.vectors.json"
