@@ -5,6 +5,7 @@ import contextlib
 import math
 import os
 import secrets
+import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
@@ -30,6 +31,8 @@ def open_input(path: PathLike) -> BinaryIO:
         return Path(path).open("rb")
     except OSError as error:
         raise GbasError(f"{path}: cannot read it: {error.strerror}") from None
+    except ValueError as error:
+        raise GbasError(f"{os.fspath(path)!r} is not a file name: {error}") from None
 
 
 def encoding_of(head: bytes) -> str:
@@ -89,6 +92,15 @@ def written_whole(path: PathLike) -> Iterator[BinaryIO]:
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()
+
+
+def prepare_folder(out: PathLike) -> None:
+    """Find out before a long run, not after it, that its files cannot be written."""
+    try:
+        Path(out).mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=out).close()
+    except OSError as error:
+        raise GbasError(f"{out}: cannot write there: {error.strerror}") from None
 
 
 def same_file(first: PathLike, second: PathLike) -> bool:

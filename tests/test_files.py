@@ -22,6 +22,11 @@ def test_what_is_not_text_or_is_too_long_is_refused(tmp_path, data, cause):
         read_text(tmp_path / "a", max_bytes=50)
 
 
+def test_a_name_that_no_file_can_have_is_refused():
+    with pytest.raises(GbasError, match="is not a file name"):
+        read_text("a\0")
+
+
 def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path):
     def interrupted():
         with written_whole(tmp_path / "a") as stream:

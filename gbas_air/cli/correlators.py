@@ -44,9 +44,9 @@ def correlators(
     if base or nav:
         raise GbasError("--base and --nav go with --rinex")
 
+    from gbas_air.files import prepare_folder
     from gbas_air.studies import correlators as library
     from gbas_air.studies.correlators import tables
-    from gbas_air.studies.gradient.outputs import prepare_folder
     from gbas_air.studies.skies import overridden
 
     study = library.load_designs(designs) if designs else library.CorrelatorStudy()

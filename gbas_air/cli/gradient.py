@@ -7,6 +7,7 @@ from typer import Option
 
 from gbas_air.cli.printing import AsJson, print_json, print_table
 from gbas_air.errors import GbasError
+from gbas_air.files import prepare_folder
 
 
 def _setting(help_text: str) -> Any:
@@ -68,7 +69,7 @@ def gradient(
     given = {name: value for name, value in changes.items() if value is not None}
     chosen = config.gradient_config(preset or study.default_preset(method), settings, **given)
     if out is not None:
-        outputs.prepare_folder(out)
+        prepare_folder(out)
     result = study.gradient_study(
         chosen,
         method=method,

@@ -2,10 +2,8 @@
 
 import json
 import math
-import tempfile
 from pathlib import Path
 
-from gbas_air.errors import GbasError
 from gbas_air.files import PathLike, plain_json, write_text
 from gbas_air.formats.page import Page
 from gbas_air.sim.scenario_file import scenario_toml
@@ -60,15 +58,6 @@ def case_table(result: GradientResult) -> tuple[list[str], list[list[str]]]:
         [f"worst-{n}", *(cell.format(**case) for cell in _COLUMNS.values())] for n, case in cases
     ]
     return ["case", *_COLUMNS], rows
-
-
-def prepare_folder(out: PathLike) -> None:
-    """Find out before a long run, not after it, that its files cannot be written."""
-    try:
-        Path(out).mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=out).close()
-    except OSError as error:
-        raise GbasError(f"{out}: cannot write there: {error.strerror}") from None
 
 
 def write_gradient_study(result: GradientResult, out: PathLike) -> None:
