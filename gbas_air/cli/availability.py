@@ -6,7 +6,9 @@ from typing import Annotated
 from typer import Option
 
 from gbas_air.cli.printing import AsJson, print_json, print_table
+from gbas_air.cli.runner_flags import Checkpoint, Scheduler, Workers
 from gbas_air.errors import GbasError
+from gbas_air.files import prepare_folder
 
 
 def availability(
@@ -35,7 +37,9 @@ def availability(
     out: Annotated[
         Path | None, Option(help="A folder for report.html, sites.csv and summary.json.")
     ] = None,
-    workers: Annotated[int | None, Option(help="Threads; one a core by default.")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    checkpoint: Checkpoint = None,
     as_json: AsJson = False,
 ) -> None:
     """A service's availability with satellite outages, at one site or as a map."""
@@ -57,7 +61,17 @@ def availability(
     else:
         sites = box_sites(*region, grid_deg) if region else conus_sites(grid_deg)
     orbits, hideouts = load_constellation(almanac, galileo), None
-    found = survey_sites(sites, study, orbits, workers=workers, progress=True)
+    if out is not None:
+        prepare_folder(out)
+    found = survey_sites(
+        sites,
+        study,
+        orbits,
+        workers=workers,
+        scheduler=scheduler,
+        checkpoint=checkpoint,
+        progress=True,
+    )
     if fronts:
         hideouts = find_hideouts(
             sites[0], orbits, reach_m=study.distance_m, mask_deg=study.mask_deg

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from gbas_air.cli.printing import AsJson, print_json, print_table
+from gbas_air.cli.runner_flags import Checkpoint, Scheduler, Workers
 from gbas_air.errors import GbasError
 from gbas_air.files import prepare_folder
 
@@ -41,11 +42,9 @@ def gradient(
     out: Annotated[
         Path | None, _setting("Folder for the report, the summary and the worst scenarios.")
     ] = None,
-    workers: Annotated[int | None, _setting("Local threads. By default one a core.")] = None,
-    scheduler: Annotated[str | None, _setting("Address of a Dask cluster to run on.")] = None,
-    checkpoint: Annotated[
-        Path | None, _setting("File to keep progress in and resume from.")
-    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    checkpoint: Checkpoint = None,
     as_json: AsJson = False,
 ) -> None:
     """GAST D range errors and missed detection over the ionospheric threat space."""

@@ -6,7 +6,9 @@ from typing import Annotated
 from typer import Option
 
 from gbas_air.cli.printing import AsJson, print_json, print_table
+from gbas_air.cli.runner_flags import Checkpoint, Scheduler, Workers
 from gbas_air.errors import GbasError
+from gbas_air.files import prepare_folder
 
 _NEWARK = (40.6925, -74.1687)
 
@@ -35,7 +37,9 @@ def screening(
     at_s: Annotated[
         float | None, Option(help="The time that the report shows by subset; the worst by default.")
     ] = None,
-    workers: Annotated[int | None, Option(help="Threads; one a core by default.")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    checkpoint: Checkpoint = None,
     as_json: AsJson = False,
 ) -> None:
     """Ground geometry screening over a day, and the availability that it leaves."""
@@ -52,8 +56,16 @@ def screening(
     if threat is not None:
         config = evolve(config, threat=threat, own_threat=None)
     study = overridden(study, screening=config, step_s=step_s)
+    if out is not None:
+        prepare_folder(out)
     day = screen_day(
-        Location(*site), study, load_constellation(almanac), workers=workers, progress=True
+        Location(*site),
+        study,
+        load_constellation(almanac),
+        workers=workers,
+        scheduler=scheduler,
+        checkpoint=checkpoint,
+        progress=True,
     )
     if out is not None:
         write_day(day, out, at_s)

@@ -1,6 +1,7 @@
 """Availability over a day, at one site or many."""
 
 import functools
+import operator
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ import attrs
 import numpy as np
 
 from gbas_air.errors import GbasError
+from gbas_air.files import PathLike
 from gbas_air.gnss.almanac import Almanac, nominal_almanac
 from gbas_air.integrity.projection import ROW
 from gbas_air.jit import Floats, Records, layout
@@ -67,6 +69,8 @@ def survey_sites(
     almanac: Almanac | None = None,
     *,
     workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: PathLike | None = None,
     progress: bool = False,
 ) -> Survey:
     """`survey_sites(conus_sites(), AvailabilityStudy(service="dfree")).summary` (Konno 5-13)."""
@@ -76,7 +80,14 @@ def survey_sites(
     chunks = [sites[at : at + _SITES_A_CHUNK] for at in range(0, len(sites), _SITES_A_CHUNK)]
     work = functools.partial(_survey_sites, Day.of(study, almanac))
     rows: list[tuple[float, ...]] = run_chunks(
-        work, chunks, list.__iadd__, [], workers=workers, progress=progress
+        work,
+        chunks,
+        operator.add,
+        [],
+        workers=workers,
+        scheduler=scheduler,
+        checkpoint=checkpoint,
+        progress=progress,
     )
     return Survey(study, almanac, np.array(rows, SITE))
 

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from gbas_air.errors import GbasError
+from gbas_air.files import PathLike
 from gbas_air.gnss.almanac import Almanac, nominal_almanac
 from gbas_air.ground.screening.config import ScreeningConfig
 from gbas_air.ground.screening.geometry import K_MD_E, Geometry, geometry_of
@@ -124,6 +125,8 @@ def screen_day(
     almanac: Almanac | None = None,
     *,
     workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: PathLike | None = None,
     progress: bool = False,
 ) -> ScreenedDay:
     """`screen_day(Location(40.6925, -74.1687)).summary["availability"]`."""
@@ -134,7 +137,14 @@ def screen_day(
     chunks = np.split(elapsed_s, range(_EPOCHS_A_CHUNK, len(elapsed_s), _EPOCHS_A_CHUNK))
     work = functools.partial(_screen_epochs, site, study, almanac)
     parts: list[Records] = run_chunks(
-        work, chunks, lambda done, part: [*done, part], [], workers=workers, progress=progress
+        work,
+        chunks,
+        lambda done, part: [*done, part],
+        [],
+        workers=workers,
+        scheduler=scheduler,
+        checkpoint=checkpoint,
+        progress=progress,
     )
     return ScreenedDay(site, study, almanac, np.concatenate(parts))
 

@@ -134,35 +134,23 @@ def test_memory_does_not_grow_with_the_trials():
 
 
 @pytest.mark.usefixtures("small_chunks")
-def test_a_dask_cluster_that_loses_a_worker_gives_the_same_bits(monkeypatch, tmp_path):
-    from distributed import LocalCluster
-
+def test_a_dask_cluster_that_loses_a_worker_gives_the_same_bits(monkeypatch, cluster):
     trials, lost = 40_000, []
     expected = bits(gradient_study(trials=trials))
-    with LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        worker_dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        local_directory=tmp_path,
-        silence_logs=50,
-    ) as cluster:
 
-        def chunks_held(worker):
-            return len(worker.processing) + len(worker.has_what)
+    def chunks_held(worker):
+        return len(worker.processing) + len(worker.has_what)
 
-        def kill_a_busy_worker(total, tally):
-            if not lost:
-                workers = list(cluster.scheduler.workers.values())
-                busy = max(workers, key=chunks_held)
-                lost.append(chunks_held(busy))
-                os.kill(cluster.workers[busy.name].pid, signal.SIGKILL)
-            return merged(total, tally)
+    def kill_a_busy_worker(total, tally):
+        if not lost:
+            workers = list(cluster.scheduler.workers.values())
+            busy = max(workers, key=chunks_held)
+            lost.append(chunks_held(busy))
+            os.kill(cluster.workers[busy.name].pid, signal.SIGKILL)
+        return merged(total, tally)
 
-        monkeypatch.setattr(study, "merged", kill_a_busy_worker)
-        result = gradient_study(trials=trials, scheduler=cluster.scheduler_address)
+    monkeypatch.setattr(study, "merged", kill_a_busy_worker)
+    result = gradient_study(trials=trials, scheduler=cluster.scheduler_address)
     assert lost[0] > 1  # at least one besides the chunk that was already fetched
     assert bits(result) == expected
 
