@@ -12,11 +12,12 @@ from gbas_air.studies.gradient.threats import random_threats
 from tools.plain_gradient import fly_plainly
 
 TRIALS, PLAIN_TRIALS = 2**21, 10_000
+# Not getrusage: there a child's peak starts at its parent's size.
 PEAK_MEMORY = """
-import resource, sys
+import re, sys
 from gbas_air.studies.gradient import gradient_study
 gradient_study(trials=float(sys.argv[1]))
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+print(int(re.search("VmHWM:(.*)kB", open("/proc/self/status").read())[1]) * 1024 / 1e6)
 """
 
 
