@@ -13,6 +13,7 @@ from gbas_air.studies.availability.survey import Day, Survey
 from gbas_air.studies.skies import Location, day_s, write_results
 
 _BANDS = (0.0, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999, 0.9999, 0.99999, 1.0)
+_YEAR_H = 365.25 * 24.0
 _HOURS = "hours from the almanac's reference time"
 
 
@@ -88,6 +89,11 @@ def _draw_maps(page: Page, sites: Records, hybrid: bool) -> None:
     figure, bar = _map(sites, sites["availability"], norm=bands)
     bar.set_ticks(_BANDS, labels=[f"{100 * band:g}%" for band in _BANDS])
     page.figure(figure, "Long-term availability, weighted over the satellite outages.")
+    # A good service fills one band everywhere, so this map's scale follows the data.
+    lost_h = (1.0 - sites["availability"]).clip(min=0.0) * _YEAR_H
+    figure, bar = _map(sites, lost_h, cmap="viridis_r", vmin=0.0, vmax=max(lost_h.max(), 0.01))
+    bar.set_label("hours a year")
+    page.figure(figure, "The same, as time without the service.")
     if hybrid:
         for name, effect in (("advantaged", "restores"), ("disadvantaged", "loses")):
             figure, _ = _map(sites, sites[name], vmin=0, vmax=max(sites[name].max(), 1))
@@ -98,14 +104,14 @@ def _draw_maps(page: Page, sites: Records, hybrid: bool) -> None:
             )
 
 
-def _map(sites: Records, values: Floats, **colours: Any) -> tuple[Any, Any]:
+def _map(sites: Records, values: Floats, cmap: str = "viridis", **colours: Any) -> tuple[Any, Any]:
     latitudes, rows = np.unique(sites["latitude_deg"], return_inverse=True)
     longitudes, columns = np.unique(sites["longitude_deg"], return_inverse=True)
     cells = np.full((len(latitudes), len(longitudes)), np.nan)
     cells[rows, columns] = values
     figure, axes = new_figure(height_in=5.0)
     across, up = _edges(longitudes), _edges(latitudes)
-    mesh = axes.pcolormesh(across, up, cells, cmap="viridis", rasterized=True, **colours)
+    mesh = axes.pcolormesh(across, up, cells, cmap=cmap, rasterized=True, **colours)
     axes.plot(*CONUS.T, color=INK, lw=0.8)
     axes.set(xlim=(across[0] - 2.0, across[-1] + 2.0), ylim=(up[0] - 2.0, up[-1] + 2.0))
     aspect = 1.0 / max(np.cos(np.radians(latitudes.mean())), 0.3)

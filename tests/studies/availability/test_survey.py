@@ -141,7 +141,7 @@ def test_a_map_is_written_with_a_row_for_each_point(tmp_path):
     assert [float(row["availability"]) for row in rows] == pytest.approx(
         found.sites["availability"].tolist()
     )
-    assert (tmp_path / "report.html").read_text().count("<figure>") == 3
+    assert (tmp_path / "report.html").read_text().count("<figure>") == 4
 
 
 def test_the_command_reads_version_1_settings(cli, tmp_path):
