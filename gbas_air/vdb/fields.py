@@ -1,9 +1,10 @@
 """The kinds of field that a message is made of, and how each turns into bits and back."""
 
+import difflib
 import math
 import numbers
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
@@ -181,6 +182,14 @@ def octets_of(name: str, text: Any) -> bytes:
         raise GbasError(f"{name} must be pairs of hex digits, not {text!r:.60}") from None
 
 
+def missing(name: str, keys: Iterable[object]) -> GbasError:
+    """An error for an absent key, naming the one of `keys` that may be it misspelt."""
+    given = {str(key).lower(): key for key in keys}
+    near = difflib.get_close_matches(name, given, 1, 0.8)
+    hint = f"; is {given[near[0]]!r} meant to be it?" if near else ""
+    return GbasError(f"{name} is missing{hint}")
+
+
 def size_of(table: Table) -> int:
     """In octets."""
     return sum(field.bits for field in table) // 8
@@ -202,7 +211,7 @@ def pack(table: Table, values: Mapping[str, Any]) -> bytes:
     for index, field in enumerate(table):
         if field.name:
             if field.name not in values:
-                raise GbasError(f"{field.name} is missing")
+                raise missing(field.name, (key for key in values if key not in names))
             value, repeats = values[field.name], names.count(field.name)
             if repeats > 1:
                 if not (isinstance(value, list | tuple) and len(value) == repeats):

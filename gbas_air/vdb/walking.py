@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 from gbas_air.errors import GbasError
 from gbas_air.settings import unknown
 from gbas_air.vdb.division import crc_octets
-from gbas_air.vdb.fields import Table, octets_of, pack, size_of, unpack
+from gbas_air.vdb.fields import Table, missing, octets_of, pack, size_of, unpack
 from gbas_air.vdb.layouts import CRC_OCTETS
 from gbas_air.vdb.records import MAX_APPLICATION_OCTETS
 
@@ -130,7 +130,7 @@ class Encoder:
 
     def _value(self, name: str) -> Any:
         if name not in self.values:
-            raise GbasError(f"{name} is missing")
+            raise missing(name, (key for key in self.values if key not in self._known))
         self._known.add(name)
         return self.values[name]
 

@@ -84,7 +84,9 @@ def test_only_a_finite_number_is_a_number(value):
         (changed(2, "additional_data_blocks", 1, "slot_group", to="AZ"), "A to H"),
         (changed(4, "data_sets", to=decode_block(BLOCKS[4])["data_sets"] * 3), "limit of 222"),
         ({"gbas_id": "BELL", "type": 3}, "filler_octets is missing"),
-        ({"gbas_id": "BELL"}, "type is missing"),
+        ({"gbas_id": "BELL"}, "type is missing$"),
+        ({"GBAS ID": "BELL", "type": 3}, "gbas_id is missing; is 'GBAS ID' meant"),
+        ({"gbas_id": "BELL", "type": 3, "filer_octets": ""}, "is 'filer_octets' meant"),
         ([], "table of keys"),
     ],
 )
