@@ -19,6 +19,7 @@ from gbas_air.files import decode_text
 from gbas_air.formats.packing import read_unpacked
 from gbas_air.formats.rinex_nav import read_ephemerides
 from gbas_air.formats.rinex_obs import read_observations
+from gbas_air.formats.tables import MAX_TITLE_ROWS
 from gbas_air.formats.vdb_log import hex_octets
 from gbas_air.gnss.ephemeris import Ephemeris
 from gbas_air.gnss.measurements import OBSERVATION, Measurements
@@ -154,9 +155,9 @@ def _time_s(text: str) -> float:
 def _parsed(
     path: Path, parse: Callable[[Row], _T], required: list[str], optional: Sequence[str] = ()
 ) -> list[_T]:
-    """Each row of a CSV file, which may have # comments, or semicolons and decimal commas."""
+    """Each row of a CSV file, which may have titles, # comments, or decimal commas."""
     text = decode_text(read_unpacked(path, MAX_CSV_BYTES), path)
-    text = re.sub(r"(?m)^#.*", "", text)
+    text = _without_titles(re.sub(r"(?m)^#.*", "", text), required)
     separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
     lines = (text if separator == "," else text.replace(",", ".")).split("\n")
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -168,6 +169,17 @@ def _parsed(
         return [parse(_named(names, cells)) for cells in rows]
     except (ValueError, csv.Error) as error:
         raise GbasError(f"{path}, line {reader.line_num}: {error!s:.200}") from None
+
+
+def _without_titles(text: str, required: list[str]) -> str:
+    """Blank the lines above the first that names most columns, so that line numbers hold."""
+    lines = text.split("\n", MAX_TITLE_ROWS + 1)
+    named = [
+        len(set(required).intersection(re.findall(r"\w+", line.lower().replace("-", "_"))))
+        for line in lines[: MAX_TITLE_ROWS + 1]
+    ]
+    start = named.index(max(named))
+    return "\n" * start + "\n".join(lines[start:])
 
 
 def _named(names: list[str], cells: list[str]) -> Row:

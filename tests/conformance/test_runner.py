@@ -108,6 +108,17 @@ def test_a_bad_data_file_is_refused_by_line(changed, folder, old, new, cause):
         run_vector(changed("timeline"))
 
 
+def test_titles_above_a_header_are_passed_over_and_counted_as_lines(changed, folder):
+    path = folder / "data" / "sample.csv"
+    text = "Bench run; one satellite; L1\n\n" + path.read_text()
+    path.write_text(text)
+    epochs = list(epochs_of(changed("timeline")))
+    assert [each.measurements.time_s for each in epochs] == [14e8, 14e8 + 1]
+    path.write_text(text.replace("21000100.0", "x"))
+    with pytest.raises(GbasError, match="line 5"):
+        run_vector(changed("timeline"))
+
+
 def test_a_data_file_past_its_limit_is_refused(changed, folder, monkeypatch):
     monkeypatch.setattr("gbas_air.conformance.timelines.MAX_CSV_BYTES", 100)
     with pytest.raises(GbasError, match="larger than the limit"):
