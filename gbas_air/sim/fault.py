@@ -1,5 +1,6 @@
 """What all faults share: a time, and for a fault of the ranges, a satellite and a place."""
 
+import abc
 import math
 from typing import Any, ClassVar, NamedTuple, TypeAlias
 
@@ -81,7 +82,7 @@ class Fault:
 
 
 @attrs.frozen(kw_only=True)
-class RangeFault(Fault):
+class RangeFault(Fault, abc.ABC):
     """A fault that changes code or carrier."""
 
     satellite: str = satellite_field("highest")
@@ -97,14 +98,15 @@ class RangeFault(Fault):
     def strikes_all(self) -> bool:
         return self.satellite == "all"
 
+    @abc.abstractmethod
     def apply(self, signals: Signals) -> None:
-        raise NotImplementedError
+        """Change one antenna's measurements in place."""
 
 
 @attrs.frozen(kw_only=True)
-class RadioFault(Fault):
+class RadioFault(Fault, abc.ABC):
     """A fault between the station's transmitter and the aircraft."""
 
+    @abc.abstractmethod
     def garble(self, burst: Burst, generator: np.random.Generator) -> list[Burst]:
         """What is heard in place of one burst."""
-        raise NotImplementedError
