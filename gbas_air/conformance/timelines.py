@@ -19,7 +19,7 @@ from gbas_air.files import decode_text
 from gbas_air.formats.packing import read_unpacked
 from gbas_air.formats.rinex_nav import read_ephemerides
 from gbas_air.formats.rinex_obs import read_observations
-from gbas_air.formats.tables import MAX_TITLE_ROWS
+from gbas_air.formats.tables import find_header
 from gbas_air.formats.vdb_log import hex_octets
 from gbas_air.gnss.ephemeris import Ephemeris
 from gbas_air.gnss.measurements import OBSERVATION, Measurements
@@ -157,9 +157,15 @@ def _parsed(
 ) -> list[_T]:
     """Each row of a CSV file, which may have titles, # comments, or decimal commas."""
     text = decode_text(read_unpacked(path, MAX_CSV_BYTES), path)
-    text = _without_titles(re.sub(r"(?m)^#.*", "", text), required)
-    separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-    lines = (text if separator == "," else text.replace(",", ".")).split("\n")
+    lines = re.sub(r"(?m)^#.*", "", text).split("\n")
+    try:
+        start, _, _ = find_header(lines, required)
+    except csv.Error as error:
+        raise GbasError(f"{path}: {error}") from None
+    separator = max(",;\t", key=lines[start].count)
+    if separator != ",":
+        lines = [line.replace(",", ".") for line in lines]
+    lines[:start] = [""] * start  # blanked, not cut, so that line numbers hold
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     rows = filter(any, reader)
     try:
@@ -169,17 +175,6 @@ def _parsed(
         return [parse(_named(names, cells)) for cells in rows]
     except (ValueError, csv.Error) as error:
         raise GbasError(f"{path}, line {reader.line_num}: {error!s:.200}") from None
-
-
-def _without_titles(text: str, required: list[str]) -> str:
-    """Blank the lines above the first that names most columns, so that line numbers hold."""
-    lines = text.split("\n", MAX_TITLE_ROWS + 1)
-    named = [
-        len(set(required).intersection(re.findall(r"\w+", line.lower().replace("-", "_"))))
-        for line in lines[: MAX_TITLE_ROWS + 1]
-    ]
-    start = named.index(max(named))
-    return "\n" * start + "\n".join(lines[start:])
 
 
 def _named(names: list[str], cells: list[str]) -> Row:

@@ -49,7 +49,7 @@ def parse_table(
     """`read_table` for text that has been read already."""
     lines = text.split("\n")
     try:
-        start, separator, header = _find_header(lines, [*required, *optional])
+        start, separator, header = find_header(lines, [*required, *optional])
         places = _places(header, required, optional)
         if required:  # then the optional columns have defaults, which would stand in unseen
             _warn_of_namesakes(path, header, [name for name in optional if name not in places])
@@ -76,7 +76,7 @@ def _split(lines: Sequence[str], separator: str) -> Iterator[list[str]]:
     return csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
 
 
-def _find_header(lines: list[str], names: list[str]) -> tuple[int, str, list[str]]:
+def find_header(lines: list[str], names: list[str]) -> tuple[int, str, list[str]]:
     """The row and separator that give most of the wanted names; then, the fewest other cells."""
     keys = set(map(_key, names))
     candidates = [
