@@ -23,8 +23,8 @@ Bools: TypeAlias = NDArray[np.bool_]
 Octets: TypeAlias = NDArray[np.uint8]
 # One element of a structured array, and an array of them. Kernels reach the fields as
 # attributes, which no type checker can follow.
-Record: TypeAlias = Any
-Records: TypeAlias = Any
+AnyRecord: TypeAlias = Any
+AnyRecords: TypeAlias = Any
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _ROOT = Path(__file__).parent

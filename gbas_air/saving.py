@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gbas_air.errors import GbasError
-from gbas_air.jit import Records
+from gbas_air.jit import AnyRecords
 
 
 def dumps(kind: str, version: int, body: dict[str, Any]) -> str:
@@ -34,7 +34,7 @@ def loads(text: str | bytes, kind: str, version: int) -> dict[str, Any]:
     return body
 
 
-def pack(array: Records) -> Any:
+def pack(array: AnyRecords) -> Any:
     """An array as JSON data. Records go by field name, so a later layout can still read them."""
     if array.dtype.names:
         return {name: pack(array[name]) for name in array.dtype.names}
@@ -42,12 +42,12 @@ def pack(array: Records) -> Any:
     return base64.b64encode(little_endian.tobytes()).decode()
 
 
-def unpack(packed: Any, array: Records) -> None:
+def unpack(packed: Any, array: AnyRecords) -> None:
     """Fill `array` from what `pack` made of one like it."""
     try:
         if array.dtype.names:
             for name in array.dtype.names:
-                unpack(packed[name], array[name])
+                unpack(packed[name if name in packed else name.replace("sv", "prn")], array[name])
         else:
             values = np.frombuffer(base64.b64decode(packed), array.dtype.newbyteorder("<"))
             array[...] = values.reshape(array.shape)

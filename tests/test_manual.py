@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from tools import manual, surface
+from tools import surface
+from tools.manual import pages as manual
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

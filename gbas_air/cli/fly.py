@@ -38,7 +38,7 @@ def fly(
     if list_scenarios:
         _print_scenarios(as_json)
         return
-    from gbas_air.runs import fly as flying
+    from gbas_air.runs.fly import flying
 
     if snapshot is not None:
         from gbas_air.conformance.snapshot import snapshot_name, write_snapshot

@@ -62,7 +62,7 @@ def replay(
     as_json: AsJson = False,
 ) -> None:
     """Run the receiver on recordings, with base recordings or a VDB log for its corrections."""
-    from gbas_air.runs import replay as library
+    from gbas_air.runs.replay import replaying as library
 
     if snapshot is not None:
         from gbas_air.conformance.snapshot import snapshot_name, write_snapshot

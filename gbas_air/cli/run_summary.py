@@ -8,7 +8,7 @@ from gbas_air.cli.printing import print_json
 from gbas_air.errors import GbasWarning
 
 if TYPE_CHECKING:
-    from gbas_air.runs.results import Run
+    from gbas_air.runs.results.gathering import Run
 
 
 def save_report(run: "Run", skipped: bool) -> None:

@@ -102,7 +102,7 @@ def _approach(
     geoid_m: float | None,
     needs_geoid: bool,
 ) -> "tuple[FinalApproach | None, float | None]":
-    from gbas_air.formats.runways import read_runway
+    from gbas_air.formats.runways.reading import read_runway
     from gbas_air.vdb.fas import FinalApproach
 
     if runway is None:

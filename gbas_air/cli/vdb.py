@@ -18,7 +18,7 @@ def decode(
     as_json: AsJson = False,
 ) -> None:
     """Print one JSON line for each message."""
-    from gbas_air.formats.vdb_text import decode_file
+    from gbas_air.formats.vdb.text import decode_file
 
     decoded = dropped = 0
     for found in decode_file(file):
@@ -43,7 +43,7 @@ def encode(
     as_json: AsJson = False,
 ) -> None:
     """Print messages as hex blocks or bursts, D8PSK phases or a VDB log."""
-    from gbas_air.formats.vdb_text import encode_file
+    from gbas_air.formats.vdb.text import encode_file
 
     lines = list(encode_file(file, form, ssid))  # all or nothing
     key = {"burst": "sync_to_fill_hex", "phases": "d8psk_phases", "log": "row"}

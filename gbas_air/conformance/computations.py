@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from gbas_air.errors import GbasError
-from gbas_air.formats.arinc429 import bnr_word, position_words
+from gbas_air.formats.buses.arinc429 import bnr_word, position_words
 from gbas_air.gnss.ephemeris import Ephemeris, as_records
 from gbas_air.gnss.geodesy import to_ecef
 from gbas_air.gnss.orbits import satellite_at
@@ -18,11 +18,11 @@ from gbas_air.integrity import sigmas
 from gbas_air.integrity.levels import axis_sigma_m
 from gbas_air.integrity.limits import lateral_limit_m, vertical_limit_m
 from gbas_air.integrity.one_sky import Situation, Sky, sky_levels
-from gbas_air.integrity.projection import LATERAL, ROW, VERTICAL, direction_of, project
-from gbas_air.receiver.approach import build_approach
+from gbas_air.integrity.projection import LATERAL, VERTICAL, Row, direction_of, project
 from gbas_air.receiver.config import ReceiverConfig
-from gbas_air.receiver.guidance import guide
-from gbas_air.receiver.output import EPOCH
+from gbas_air.receiver.guidance.approach import build_approach
+from gbas_air.receiver.guidance.needles import guide
+from gbas_air.receiver.output import EpochRecord
 from gbas_air.receiver.state import IN_USE, new_state
 from gbas_air.settings import choose
 from gbas_air.vdb import burst, messages
@@ -142,11 +142,11 @@ def projection(
     _check_lengths(azimuth_deg, elevation_deg, sigma_m)
     if not all(1e-6 < each < 1e6 for each in sigma_m):
         raise GbasError("each sigma_m must be from 1e-6 to 1e6")
-    rows = np.zeros(len(sigma_m), ROW)
+    rows = Row.zeros(len(sigma_m))
     rows["used"], rows["variance_m2"] = True, np.square(sigma_m)
     rows["weight"] = 1.0 / rows["variance_m2"]
     for row, azimuth, elevation in zip(rows, azimuth_deg, elevation_deg, strict=True):
-        row["direction"] = direction_of(azimuth, elevation, course_deg)
+        row.direction[:] = direction_of(azimuth, elevation, course_deg)
     if not project(rows, math.tan(math.radians(gpa_deg))):
         raise GbasError("these satellites fix no position")
     return {
@@ -191,12 +191,12 @@ def alert_limits(
 
 @_computation
 def deviations(fas: Any, latitude_deg: float, longitude_deg: float, height_m: float) -> Outputs:
-    state, out = new_state(ReceiverConfig())[0], np.zeros(1, EPOCH)[0]
+    state, out = new_state(ReceiverConfig())[0], EpochRecord.zeros(1)[0]
     state["radio"]["has_approach"] = True
     if not build_approach(state["radio"]["approaches"][IN_USE], broadcast_record(fas)):
         raise GbasError("this FAS defines no path")
     guide(state, out, to_ecef(latitude_deg, longitude_deg, height_m))
-    return {name: out[name] for name in _GUIDANCE}
+    return {name: getattr(out, name) for name in _GUIDANCE}
 
 
 @_computation

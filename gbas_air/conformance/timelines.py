@@ -17,13 +17,13 @@ from gbas_air.conformance.vectors import Vector
 from gbas_air.errors import GbasError
 from gbas_air.files import decode_text
 from gbas_air.formats.packing import read_unpacked
-from gbas_air.formats.rinex_nav import read_ephemerides
-from gbas_air.formats.rinex_obs import read_observations
-from gbas_air.formats.tables import find_header
-from gbas_air.formats.vdb_log import hex_octets
+from gbas_air.formats.rinex.navigation import read_ephemerides
+from gbas_air.formats.rinex.observations import read_observations
+from gbas_air.formats.tables.reading import find_header
+from gbas_air.formats.vdb.log import hex_octets
 from gbas_air.gnss.ephemeris import Ephemeris
-from gbas_air.gnss.measurements import OBSERVATION, Measurements
-from gbas_air.gnss.signals import prn_of
+from gbas_air.gnss.measurements import Measurements, Observation
+from gbas_air.gnss.signals import sv_of
 from gbas_air.settings import choose
 
 _T = TypeVar("_T")
@@ -35,7 +35,7 @@ LOCKS = ("lost_lock", "lost_lock2")
 _EPHEMERIS_TYPES: dict[str, Any] = {field.name: field.type for field in attrs.fields(Ephemeris)}
 _LOCK_WORDS = dict.fromkeys(("", "0", "0.0", "false"), False)
 _LOCK_WORDS |= dict.fromkeys(("1", "1.0", "true"), True)
-_prn_of = functools.lru_cache(maxsize=128)(prn_of)
+_sv_of = functools.lru_cache(maxsize=128)(sv_of)
 
 
 class Epoch(NamedTuple):
@@ -128,22 +128,22 @@ def _measurements(path: Path, band: str) -> list[Measurements]:
     rows = _parsed(path, _observation, required, [*RANGES[2:], *LOCKS])
     epochs = []
     for time_s, group in itertools.groupby(rows, lambda row: row[0]):
-        seen = np.array([record for _, record in group if record], OBSERVATION)
-        if len(set(seen["prn"].tolist())) < len(seen):
+        seen = Observation.array([record for _, record in group if record])
+        if len(set(seen["sv"].tolist())) < len(seen):
             raise GbasError(f"{path}: a satellite is listed twice at {time_s}")
         epochs.append(Measurements.from_rows(time_s, seen))
     return epochs
 
 
 def _observation(row: Row) -> tuple[float, tuple[Any, ...]]:
-    """A time, and the values of an OBSERVATION record if the row names a satellite."""
+    """A time, and the values of an Observation record if the row names a satellite."""
     if not row["satellite"]:
         return _time_s(row["time_s"]), ()
     ranges_m = [float(row.get(name) or "nan") for name in RANGES]
     locks = [_LOCK_WORDS.get(row.get(name, "").lower()) for name in LOCKS]
     if None in locks:
         raise GbasError("lost_lock must be 1 or 0")
-    return _time_s(row["time_s"]), (*ranges_m, _prn_of(row["satellite"]), *locks)
+    return _time_s(row["time_s"]), (*ranges_m, _sv_of(row["satellite"]), *locks)
 
 
 def _time_s(text: str) -> float:

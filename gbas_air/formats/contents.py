@@ -12,12 +12,12 @@ from gbas_air.errors import GbasError
 from gbas_air.files import PathLike
 from gbas_air.formats.almanac import almanac_form, read_almanac
 from gbas_air.formats.packing import text_blocks
-from gbas_air.formats.rinex_header import FIRST_LABEL, label_of
-from gbas_air.formats.rinex_nav import read_ephemerides
-from gbas_air.formats.rinex_obs import ObservationStream
-from gbas_air.formats.vdb_log import HEADING_LINES, is_comment, is_log_heading
-from gbas_air.formats.vdb_text import decode_file
-from gbas_air.gnss.signals import MAX_PRN, satellite_name
+from gbas_air.formats.rinex.header import FIRST_LABEL, label_of
+from gbas_air.formats.rinex.navigation import read_ephemerides
+from gbas_air.formats.rinex.observations import ObservationStream
+from gbas_air.formats.vdb.log import HEADING_LINES, is_comment, is_log_heading
+from gbas_air.formats.vdb.text import decode_file
+from gbas_air.gnss.signals import MAX_SV, satellite_name
 from gbas_air.gnss.time import gps_seconds, to_calendar, week_and_tow
 
 _HEAD_BYTES = 8192
@@ -124,7 +124,7 @@ def _broadcast(path: PathLike) -> dict[str, Any]:
         "stations": sorted(stations),
         "messages": {f"type {kind}": count for kind, count in sorted(types.items())},
         "damaged": damaged,
-        "satellites": [satellite_name(prn) for prn in range(1, MAX_PRN + 1) if prn in sources],
+        "satellites": [satellite_name(sv) for sv in range(1, MAX_SV + 1) if sv in sources],
     }
 
 

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gbas_air.errors import GbasError
-from gbas_air.gnss.ephemeris import BROADCAST_STEP, EPHEMERIS, Ephemeris
+from gbas_air.gnss.ephemeris import BROADCAST_STEP, Ephemeris, EphemerisRecord
 from gbas_air.gnss.orbits import EARTH_GM_M3_PER_S2, EARTH_RATE_RAD_PER_S, satellite_at
 from gbas_air.gnss.time import WEEK_S
 from gbas_air.gnss.vectors import store
-from gbas_air.jit import Floats, Records, kernel
+from gbas_air.jit import Floats, kernel
+from gbas_air.records import Array
 from gbas_air.settings import between, choose
 
 CONSTELLATIONS = ("gps-24", "gps-30", "galileo")
@@ -99,7 +100,7 @@ class Almanac:
 
     def positions_m(self, times_s: ArrayLike) -> Floats:
         """ECEF positions, with shape (epochs, satellites, 3)."""
-        records = np.zeros(len(self.orbits), EPHEMERIS)
+        records = EphemerisRecord.zeros(len(self.orbits))
         for index, orbit in enumerate(self.orbits):
             for name, value in _elements(orbit, self.time_s).items():
                 records[name][index] = value
@@ -167,7 +168,7 @@ def _wrapped(angle_rad: float) -> float:
 
 
 @kernel
-def _propagate(orbits: Records, elapsed_s: Floats, positions_m: Floats) -> None:
+def _propagate(orbits: Array[EphemerisRecord], elapsed_s: Floats, positions_m: Floats) -> None:
     for epoch in range(len(elapsed_s)):
         for index in range(len(orbits)):
             store(positions_m[epoch, index], satellite_at(orbits[index], elapsed_s[epoch])[0])

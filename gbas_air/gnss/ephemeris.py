@@ -5,11 +5,10 @@ import operator
 from collections.abc import Iterable
 
 import attrs
-import numpy as np
 
 from gbas_air.errors import GbasError
-from gbas_air.gnss.signals import prn_of, satellite_name
-from gbas_air.jit import Records, layout
+from gbas_air.gnss.signals import satellite_name, sv_of
+from gbas_air.records import Array, Record
 from gbas_air.settings import between
 
 GPS_PI = 3.1415926535898  # IS-GPS-200 fixes this value for semicircles
@@ -18,10 +17,10 @@ VALID_FOR_S = 7380.0
 
 
 def _canonical(satellite: str) -> str:
-    return satellite_name(prn_of(satellite))
+    return satellite_name(sv_of(satellite))
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, slots=False)
 class Ephemeris:
     """Clock and orbit of one satellite (IS-GPS-200 LNAV). Times are seconds since 1980-01-06."""
 
@@ -57,9 +56,12 @@ class Ephemeris:
                 raise GbasError(f"ephemeris of {self.satellite}: {name} is {value}")
 
 
-_NUMBERS = {field.name: field.type for field in attrs.fields(Ephemeris)[1:]}
+class EphemerisRecord(Record, Ephemeris):
+    sv: int
+
+
+_NUMBERS = [field.name for field in attrs.fields(Ephemeris)[1:]]
 _numbers_of = operator.attrgetter(*_NUMBERS)
-EPHEMERIS = layout(prn=int, **_NUMBERS)
 
 # The least significant bit of each broadcast value (IS-GPS-200 Tables 20-I and 20-III).
 BROADCAST_STEP = {
@@ -80,7 +82,6 @@ BROADCAST_STEP = {
 }
 
 
-def as_records(ephemerides: Iterable[Ephemeris]) -> Records:
-    """An array of EPHEMERIS records."""
-    rows = [(int(each.satellite[1:]), *_numbers_of(each)) for each in ephemerides]
-    return np.array(rows, EPHEMERIS)
+def as_records(ephemerides: Iterable[Ephemeris]) -> Array[EphemerisRecord]:
+    rows = [(*_numbers_of(each), sv_of(each.satellite)) for each in ephemerides]
+    return EphemerisRecord.array(rows)

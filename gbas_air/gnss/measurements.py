@@ -9,42 +9,45 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gbas_air.errors import GbasError
-from gbas_air.gnss.signals import prn_of, satellite_name
-from gbas_air.jit import Bools, Floats, Records, layout
+from gbas_air.gnss.signals import satellite_name, sv_of
+from gbas_air.jit import Bools, Floats, Ints
+from gbas_air.records import Array, Grid, Int32, Record, Structured
 from gbas_air.settings import choose
 
-# One satellite at one epoch. NaN is "not measured"; the fields with a 2 are the second band's.
-OBSERVATION = layout(
-    code_m=float,
-    carrier_m=float,
-    code2_m=float,
-    carrier2_m=float,
-    prn=np.int32,
-    lost_lock=bool,
-    lost_lock2=bool,
-)
+
+class Observation(Record):
+    """One satellite at one epoch. NaN is "not measured"; a 2 marks the second band."""
+
+    code_m: float
+    carrier_m: float
+    code2_m: float
+    carrier2_m: float
+    sv: Int32
+    lost_lock: bool
+    lost_lock2: bool
 
 
-def blank_rows(shape: tuple[int, ...], prns: ArrayLike) -> Records:
-    """OBSERVATION records with nothing measured, the last axis running over `prns`."""
-    rows = np.empty(shape, OBSERVATION)
+def blank_rows(epochs: int, svs: Sequence[int] | Ints) -> Grid[Observation]:
+    """Nothing measured, with a column for each of `svs`."""
+    rows = Observation.grid(epochs, len(svs))
     rows[...] = (math.nan, math.nan, math.nan, math.nan, 0, False, False)
-    rows["prn"] = prns
+    rows["sv"] = svs
     return rows
 
 
 def _filled(
     shape: tuple[int, ...], satellites: Sequence[str], **given: ArrayLike | None
-) -> Records:
-    prns = [prn_of(str(satellite)) for satellite in satellites]
-    if len(set(prns)) != len(prns):
+) -> Grid[Observation]:
+    svs = [sv_of(str(satellite)) for satellite in satellites]
+    if len(set(svs)) != len(svs):
         raise GbasError(f"a satellite is listed twice in {list(satellites)}")
-    rows = blank_rows((*shape, len(prns)), prns)
+    rows = blank_rows(math.prod(shape), svs)
+    shape = (*shape, len(svs))
     for name, values in given.items():
         if values is not None:
             array = _numbers(name, values)
-            if array.shape != rows.shape:
-                raise GbasError(f"{name} has shape {array.shape}, not {rows.shape}")
+            if array.shape != shape:
+                raise GbasError(f"{name} has shape {array.shape}, not {shape}")
             rows[name] = array
     return rows
 
@@ -65,10 +68,10 @@ def checked_time(time_s: float) -> float:
 
 
 class _Ranges:
-    """Named views of OBSERVATION records."""
+    """Named views of Observation records."""
 
     __slots__ = ()
-    rows: Records
+    rows: Structured
 
     @property
     def code_m(self) -> Floats:
@@ -104,7 +107,7 @@ class Measurements(_Ranges):
     """
 
     time_s: float
-    rows: Records = attrs.field(repr=False)
+    rows: Array[Observation] = attrs.field(repr=False)
 
     def __init__(
         self,
@@ -120,18 +123,18 @@ class Measurements(_Ranges):
     ) -> None:
         first = {"code_m": code_m, "carrier_m": carrier_m, "lost_lock": lost_lock}
         second = {"code2_m": code2_m, "carrier2_m": carrier2_m, "lost_lock2": lost_lock2}
-        self.__attrs_init__(checked_time(time_s), _filled((), satellites, **first, **second))
+        self.__attrs_init__(checked_time(time_s), _filled((), satellites, **first, **second)[0])
 
     @classmethod
-    def from_rows(cls, time_s: float, rows: Records) -> Self:
-        """Wrap contiguous OBSERVATION records without copying or checking them."""
+    def from_rows(cls, time_s: float, rows: Array[Observation]) -> Self:
+        """Wrap contiguous Observation records without copying or checking them."""
         measurements = cls.__new__(cls)
         measurements.__attrs_init__(time_s, rows)
         return measurements
 
     @property
     def satellites(self) -> tuple[str, ...]:
-        return tuple(map(satellite_name, self.rows["prn"].tolist()))
+        return tuple(map(satellite_name, self.rows["sv"].tolist()))
 
 
 @attrs.frozen(init=False, eq=False)
@@ -144,7 +147,7 @@ class Observations(_Ranges):
     time_s: Floats
     satellites: tuple[str, ...]
     second_band: str | None
-    rows: Records = attrs.field(repr=False)
+    rows: Grid[Observation] = attrs.field(repr=False)
 
     def __init__(
         self,
@@ -163,15 +166,19 @@ class Observations(_Ranges):
         first = {"code_m": code_m, "carrier_m": carrier_m, "lost_lock": lost_lock}
         second = {"code2_m": code2_m, "carrier2_m": carrier2_m, "lost_lock2": lost_lock2}
         rows = _filled(times_s.shape, satellites, **first, **second)
-        names = tuple(satellite_name(prn_of(satellite)) for satellite in satellites)
+        names = tuple(satellite_name(sv_of(satellite)) for satellite in satellites)
         band = second_band and choose("second band", second_band, ("L2", "L5"))
         self.__attrs_init__(times_s, names, band, rows)
 
     @classmethod
     def from_rows(
-        cls, time_s: Floats, satellites: Sequence[str], rows: Records, second_band: str | None
+        cls,
+        time_s: Floats,
+        satellites: Sequence[str],
+        rows: Grid[Observation],
+        second_band: str | None,
     ) -> Self:
-        """Wrap contiguous OBSERVATION records without copying or checking them."""
+        """Wrap contiguous Observation records without copying or checking them."""
         observations = cls.__new__(cls)
         observations.__attrs_init__(time_s, tuple(satellites), second_band, rows)
         return observations

@@ -2,10 +2,11 @@
 
 import math
 
-from gbas_air.gnss.ephemeris import VALID_FOR_S
+from gbas_air.gnss.ephemeris import VALID_FOR_S, EphemerisRecord
 from gbas_air.gnss.signals import LIGHT_MPS
 from gbas_air.gnss.vectors import Vector, norm, scale, subtract
-from gbas_air.jit import Record, Records, kernel
+from gbas_air.jit import kernel
+from gbas_air.records import Array
 
 EARTH_RATE_RAD_PER_S = 7.2921151467e-5
 EARTH_GM_M3_PER_S2 = 3.986005e14
@@ -15,20 +16,20 @@ _WEEK_S = 604_800.0
 
 
 @kernel
-def find_ephemeris(ephemerides: Records, prn: int, iod: int, time_s: float) -> int:
+def find_ephemeris(ephemerides: Array[EphemerisRecord], sv: int, iod: int, time_s: float) -> int:
     """The index of the current set with this IOD (or ANY_IOD) nearest in time, or -1."""
     found, nearest_s = -1, VALID_FOR_S
     for index in range(len(ephemerides)):
         each = ephemerides[index]
         age_s = abs(time_s - each.toe_s)
         one_issue = each.iodc % 256 == each.iode
-        if each.prn == prn and one_issue and iod in (ANY_IOD, each.iode) and age_s <= nearest_s:
+        if each.sv == sv and one_issue and iod in (ANY_IOD, each.iode) and age_s <= nearest_s:
             found, nearest_s = index, age_s
     return found
 
 
 @kernel
-def satellite_at(ephemeris: Record, since_toe_s: float) -> tuple[Vector, float]:
+def satellite_at(ephemeris: EphemerisRecord, since_toe_s: float) -> tuple[Vector, float]:
     """ECEF position and L1 clock offset in metres (IS-GPS-200 Table 20-IV and 20.3.3.3.3)."""
     e = ephemeris.eccentricity
     axis_m = ephemeris.sqrt_a_sqrt_m**2
@@ -59,7 +60,7 @@ def satellite_at(ephemeris: Record, since_toe_s: float) -> tuple[Vector, float]:
 
 
 @kernel
-def transmitter(ephemeris: Record, time_s: float, code_m: float) -> tuple[Vector, float]:
+def transmitter(ephemeris: EphemerisRecord, time_s: float, code_m: float) -> tuple[Vector, float]:
     """`satellite_at` the instant a signal left, from its time tag and code range.
 
     The receiver's clock error is in both and cancels, so it need not be known.
@@ -78,10 +79,10 @@ def line_of_sight(satellite_m: Vector, antenna_m: Vector) -> tuple[Vector, float
 
 
 @kernel
-def _clock_s(ephemeris: Record, since_toe_s: float) -> float:
+def _clock_s(ephemeris: EphemerisRecord, since_toe_s: float) -> float:
     since_toc_s = since_toe_s + (ephemeris.toe_s - ephemeris.toc_s)
     drift = ephemeris.af1_s_per_s + ephemeris.af2_s_per_s2 * since_toc_s
-    return float(ephemeris.af0_s + drift * since_toc_s - ephemeris.tgd_s)
+    return ephemeris.af0_s + drift * since_toc_s - ephemeris.tgd_s
 
 
 @kernel

@@ -5,14 +5,14 @@ import math
 from gbas_air.ground.monitors import record_statistic
 from gbas_air.ground.state import B_VALUE
 from gbas_air.integrity.projection import MAX_RECEIVERS
-from gbas_air.jit import Floats, Record, kernel
+from gbas_air.jit import AnyRecord, Floats, kernel
 from gbas_air.smoothing.track import FILTERS, LONG, SHORT
 
 _FEWEST_COMMON = 4
 
 
 @kernel
-def remove_clocks(state: Record, kind: int) -> None:
+def remove_clocks(state: AnyRecord, kind: int) -> None:
     """Take the receivers' clocks out of one filter's tables, in place. LONG must come first.
 
     Each set's receivers are aligned with one another, which keeps their biases between bands out
@@ -83,7 +83,7 @@ def _common_means(table: Floats, count: int, means: Floats) -> None:
 
 
 @kernel
-def _drop_worst(state: Record, kind: int) -> bool:
+def _drop_worst(state: AnyRecord, kind: int) -> bool:
     """Leave out the measurement with the largest B-value, if that is over the limit."""
     work, limit_m = state.work, state.settings.b_value_limit_m
     worst, culprit, worst_m, pair = 0, 0, 0.0, False
@@ -98,7 +98,7 @@ def _drop_worst(state: Record, kind: int) -> bool:
             if size_m > worst_m:
                 worst, culprit, worst_m, pair = index, receiver, size_m, receivers == 2
         if receivers > 1:
-            monitor = state.memory.sources[work.prns[index]].monitors[B_VALUE]
+            monitor = state.memory.sources[work.svs[index]].monitors[B_VALUE]
             record_statistic(monitor, state.memory.frame_s, largest_m, limit_m)
     if worst_m <= limit_m:
         return False

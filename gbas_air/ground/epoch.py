@@ -2,13 +2,13 @@
 
 import math
 
-from gbas_air.gnss.signals import MAX_PRN
+from gbas_air.gnss.signals import MAX_SV
 from gbas_air.ground.corrections import remove_clocks
 from gbas_air.ground.monitors import watch_gradients, watch_rates
 from gbas_air.ground.schedule import plan_frame, send_frame
 from gbas_air.ground.sets import fill_set
 from gbas_air.ground.sky import catch_slips, enter_raw_corrections, list_satellites
-from gbas_air.jit import Floats, Ints, Octets, Record, Records, kernel
+from gbas_air.jit import AnyRecord, AnyRecords, Floats, Ints, Octets, kernel
 from gbas_air.smoothing.track import FILTERS, LONG, update_track
 from gbas_air.vdb.records import FRAME_S, MAX_MEASUREMENTS
 
@@ -19,11 +19,11 @@ _LAST_TIME_S = 1e10
 
 @kernel
 def run_epochs(
-    states: Records,
-    ephemerides: Records,
+    states: AnyRecords,
+    ephemerides: AnyRecords,
     times_s: Floats,
     spans: Ints,
-    seen: Records,
+    seen: AnyRecords,
     out: tuple[Floats, Ints, Octets],
     start: int,
 ) -> int:
@@ -64,7 +64,7 @@ def run_epochs(
 
 
 @kernel
-def _smooth(state: Record, times_s: Floats, spans: Ints, seen: Records) -> float:
+def _smooth(state: AnyRecord, times_s: Floats, spans: Ints, seen: AnyRecords) -> float:
     """Run every filter of each antenna that has a later epoch. Returns the first one's time."""
     epoch_s = math.nan
     for receiver in range(state.settings.receivers):
@@ -74,9 +74,9 @@ def _smooth(state: Record, times_s: Floats, spans: Ints, seen: Records) -> float
             continue
         for index in range(spans[receiver, 0], spans[receiver, 1]):
             each = seen[index]
-            if not 1 <= each.prn <= MAX_PRN:
+            if not 1 <= each.sv <= MAX_SV:
                 raise IndexError("a PRN is out of range")
-            track = antenna.channels[each.prn].track
+            track = antenna.channels[each.sv].track
             update_track(track, each, time_s, antenna.time_s, state.settings.smoothing)
         antenna.time_s = time_s
         if math.isnan(epoch_s):
@@ -85,7 +85,7 @@ def _smooth(state: Record, times_s: Floats, spans: Ints, seen: Records) -> float
 
 
 @kernel
-def _begins_frame(memory: Record, time_s: float) -> bool:
+def _begins_frame(memory: AnyRecord, time_s: float) -> bool:
     """The first epoch of each half second makes a frame: the next to start."""
     if math.isnan(time_s):
         return False
@@ -99,7 +99,7 @@ def _begins_frame(memory: Record, time_s: float) -> bool:
 
 
 @kernel
-def _needs_screening(state: Record) -> bool:
+def _needs_screening(state: AnyRecord) -> bool:
     """When the last result is old, the satellites change, or a sigma outgrows the one screened."""
     memory, long = state.memory, state.work.sets[LONG]
     if not state.settings.screening_interval_s:
@@ -117,7 +117,7 @@ def _needs_screening(state: Record) -> bool:
 
 
 @kernel
-def _apply_screening(state: Record) -> None:
+def _apply_screening(state: AnyRecord) -> None:
     long = state.work.sets[LONG]
     for index in range(long.count if state.settings.screening_interval_s else 0):
         entry = long.entries[index]

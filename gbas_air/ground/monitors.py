@@ -7,7 +7,7 @@ import numpy as np
 from gbas_air.gnss.signals import WAVELENGTH_M
 from gbas_air.ground.sky import is_modelled
 from gbas_air.ground.state import CCD, GRADIENT, IONO_RATE
-from gbas_air.jit import Floats, Record, kernel
+from gbas_air.jit import AnyRecord, Floats, kernel
 from gbas_air.smoothing.divergence import iono_rate_sigma_mps
 from gbas_air.smoothing.filters import filter_weight
 
@@ -17,7 +17,7 @@ _FEWEST_FOR_GRADIENT = 3
 
 
 @kernel
-def record_statistic(monitor: Record, frame_s: float, value: float, threshold: float) -> None:
+def record_statistic(monitor: AnyRecord, frame_s: float, value: float, threshold: float) -> None:
     """Keep a frame's first value of a statistic, and note whether it is an alarm."""
     if monitor.time_s == frame_s:
         return
@@ -32,27 +32,27 @@ def record_statistic(monitor: Record, frame_s: float, value: float, threshold: f
 
 
 @kernel
-def is_caught(state: Record, monitor: Record) -> bool:
+def is_caught(state: AnyRecord, monitor: AnyRecord) -> bool:
     """An alarm holds for a while, since the smoothing filters remember what raised it."""
     recent = state.memory.frame_s - monitor.last_alarm_s <= state.settings.monitor_hold_s
     return bool(state.settings.exclusion and monitor.alarms > 0 and recent)
 
 
 @kernel
-def watch_rates(state: Record) -> None:
+def watch_rates(state: AnyRecord) -> None:
     """CCD (Pullen 4.3.1.2) and ionosphere rate (Konno 6-8), each averaged over the receivers."""
     settings, frame_s = state.settings, state.memory.frame_s
     for index in range(state.work.count):
-        prn = state.work.prns[index]
+        sv = state.work.svs[index]
         ccd_mps = rate_mps = 0.0
         singles = duals = 0
         for antenna in state.memory.antennas:
-            track = antenna.channels[prn].track
-            if is_modelled(antenna, prn):
+            track = antenna.channels[sv].track
+            if is_modelled(antenna, sv):
                 ccd_mps, singles = ccd_mps + track.ccd_mps, singles + 1
                 if track.dual_samples > 0:
                     rate_mps, duals = rate_mps + track.iono_rate.rate_mps, duals + 1
-        source = state.memory.sources[prn]
+        source = state.memory.sources[sv]
         record_statistic(
             source.monitors[CCD], frame_s, ccd_mps / singles, settings.ccd_threshold_mps
         )
@@ -62,13 +62,13 @@ def watch_rates(state: Record) -> None:
 
 
 @kernel
-def watch_gradients(state: Record) -> None:
+def watch_gradients(state: AnyRecord) -> None:
     """Each satellite's steepest slant gradient along any baseline (Pullen 3.3)."""
     settings, work, frame_s = state.settings, state.work, state.memory.frame_s
     for number in range(settings.baseline_count):
         _difference_carriers(state, number)
     for index in range(work.count):
-        source, steepest = state.memory.sources[work.prns[index]], -1.0
+        source, steepest = state.memory.sources[work.svs[index]], -1.0
         for number in range(settings.baseline_count):
             difference = source.differences[number]
             if difference.time_s == frame_s and difference.age_s >= GRADIENT_SMOOTHING_S:
@@ -80,7 +80,7 @@ def watch_gradients(state: Record) -> None:
 
 
 @kernel
-def _difference_carriers(state: Record, number: int) -> None:
+def _difference_carriers(state: AnyRecord, number: int) -> None:
     """Double differences against the middle satellite, which one front cannot move.
 
     The whole cycles are those that make a difference smallest when it is first seen. From then on
@@ -90,18 +90,18 @@ def _difference_carriers(state: Record, number: int) -> None:
     first, second = state.memory.antennas[baseline.first], state.memory.antennas[baseline.second]
     singles_m = work.table[0]
     for index in range(work.count):
-        prn, singles_m[index] = work.prns[index], math.nan
-        if is_modelled(first, prn) and is_modelled(second, prn):
-            near, far = first.channels[prn], second.channels[prn]
+        sv, singles_m[index] = work.svs[index], math.nan
+        if is_modelled(first, sv) and is_modelled(second, sv):
+            near, far = first.channels[sv], second.channels[sv]
             singles_m[index] = far.carrier_misfit_m - near.carrier_misfit_m
     middle_m = _circular_median_m(singles_m, work.count)
     for index in range(work.count):
-        prn, double_m = work.prns[index], singles_m[index] - middle_m
+        sv, double_m = work.svs[index], singles_m[index] - middle_m
         if math.isnan(double_m):
             continue
-        difference = state.memory.sources[prn].differences[number]
+        difference = state.memory.sources[sv].differences[number]
         interval_s = frame_s - difference.time_s
-        followed = first.channels[prn].interval_s > 0.0 and second.channels[prn].interval_s > 0.0
+        followed = first.channels[sv].interval_s > 0.0 and second.channels[sv].interval_s > 0.0
         if not (followed and interval_s <= state.settings.smoothing.max_gap_s):
             difference.samples, difference.age_s, difference.raw_m = 0, -interval_s, 0.0
         difference.time_s = frame_s

@@ -11,7 +11,7 @@ import numpy as np
 
 from gbas_air.errors import GbasError
 from gbas_air.ground.sets import rounded_up
-from gbas_air.jit import Floats, Ints, Octets, Record, kernel
+from gbas_air.jit import AnyRecord, Floats, Ints, Octets, kernel
 from gbas_air.smoothing.track import FILTERS, LONG, SHORT
 from gbas_air.vdb import records
 from gbas_air.vdb.ephemeris_crc import crc_field
@@ -31,7 +31,7 @@ _MEASUREMENT_TYPES = (
 _TYPE_1_OCTETS, _TYPE_11_OCTETS = (17, 11), (14, 7)  # the block, and each measurement
 
 
-def check_room(settings: Record, type_2_octets: int) -> None:
+def check_room(settings: AnyRecord, type_2_octets: int) -> None:
     """Refuse slots that could not carry even four satellites, so that `plan_frame` always ends."""
     sizes = [
         _TYPE_11_OCTETS if kind == SHORT else _TYPE_1_OCTETS
@@ -44,13 +44,13 @@ def check_room(settings: Record, type_2_octets: int) -> None:
 
 
 @kernel
-def plan_frame(state: Record) -> None:
+def plan_frame(state: AnyRecord) -> None:
     """Decide which message goes in which burst."""
     work, fill_bursts = state.work, False
     while not _lay_out(state, fill_bursts):
         if fill_bursts:
             work.count -= 1
-            lowest = work.prns[work.count]
+            lowest = work.svs[work.count]
             for each in work.sets:
                 if each.count and each.entries[each.count - 1].ranging_source_id == lowest:
                     each.count -= 1
@@ -58,7 +58,7 @@ def plan_frame(state: Record) -> None:
 
 
 @kernel
-def send_frame(state: Record, out: tuple[Floats, Ints, Octets]) -> None:
+def send_frame(state: AnyRecord, out: tuple[Floats, Ints, Octets]) -> None:
     """Append the planned frame to the times, offsets and octets of a broadcast."""
     settings, work, memory = state.settings, state.work, state.memory
     times_s, offsets, octets = out
@@ -86,13 +86,13 @@ def send_frame(state: Record, out: tuple[Floats, Ints, Octets]) -> None:
 
 
 @kernel
-def _approach_block(state: Record) -> Record:
+def _approach_block(state: AnyRecord) -> AnyRecord:
     """The Type 4 whose turn it is. With no approaches it is empty."""
     return state.settings.approaches[state.memory.frames % max(state.settings.approach_count, 1)]
 
 
 @kernel
-def _lay_out(state: Record, fill_bursts: bool) -> bool:
+def _lay_out(state: AnyRecord, fill_bursts: bool) -> bool:
     """False if the slots cannot hold the frame. `fill_bursts` cuts sets to leave no room unused."""
     work, burst = state.work, 0
     room = MAX_APPLICATION_OCTETS - state.memory.station_block.length
@@ -120,7 +120,7 @@ def _lay_out(state: Record, fill_bursts: bool) -> bool:
 
 
 @kernel
-def _compose(state: Record, part: Record) -> None:
+def _compose(state: AnyRecord, part: AnyRecord) -> None:
     """One message. The satellite that has waited longest comes first, with its P and CRC."""
     message, memory, kind = state.work.message, state.memory, part.kind
     message.modified_z_count_s = memory.frame_s % records.Z_COUNT_PERIOD_S

@@ -13,13 +13,13 @@ from gbas_air.ground.screening.config import ScreeningConfig
 from gbas_air.ground.screening.geometry import Path
 from gbas_air.ground.screening.parameters import Parameters
 from gbas_air.ground.screening.screen import screen
-from gbas_air.jit import Floats, Record
+from gbas_air.jit import AnyRecord, Floats
 from gbas_air.smoothing.track import LONG
 from gbas_air.vdb.fas import FinalApproach
 
 
 def screen_frame(
-    state: Record,
+    state: AnyRecord,
     screening: ScreeningConfig,
     config: StationConfig,
     antennas_m: Floats,
@@ -29,9 +29,9 @@ def screen_frame(
     memory, long = state["memory"], state["work"]["sets"][LONG]
     entries = long["entries"][: long["count"]]
     entries = entries[~np.isnan(entries["sigma_pr_gnd_m"])]
-    prns, sources = entries["ranging_source_id"], memory["sources"]
-    places_m = np.empty((2, len(prns), 3))
-    for index, ephemeris in enumerate(sources["ephemeris"][prns, 0]):
+    svs, sources = entries["ranging_source_id"], memory["sources"]
+    places_m = np.empty((2, len(svs), 3))
+    for index, ephemeris in enumerate(sources["ephemeris"][svs, 0]):
         since_toe_s = float(memory["frame_s"] - ephemeris["toe_s"])
         places_m[:, index] = [
             satellite_at(ephemeris, since_toe_s + ahead_s)[0] for ahead_s in (0, 1)
@@ -49,11 +49,11 @@ def screen_frame(
     )
     memory["screened_s"] = memory["frame_s"]
     memory["screened_sigma_vig"] = result.sigma_vig if result else config.sigma_vig_m_per_m
-    sources["screened_sigma_m"][prns] = result.sigma_pr_gnd_m if result else math.nan
+    sources["screened_sigma_m"][svs] = result.sigma_pr_gnd_m if result else math.nan
     if result:
         # A message carries one satellite's P, so those that have risen go to the head of the queue.
-        sources["led_s"][prns[result.p_values > sources["screened_p_value"][prns]], LONG] = 0.0
-        sources["screened_p_value"][prns] = result.p_values
+        sources["led_s"][svs[result.p_values > sources["screened_p_value"][svs]], LONG] = 0.0
+        sources["screened_p_value"][svs] = result.p_values
 
 
 def _path(approach: FinalApproach) -> Path:

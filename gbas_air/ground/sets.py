@@ -12,7 +12,7 @@ from gbas_air.integrity.sigmas import (
     sigma_ground_m,
     variance_gain,
 )
-from gbas_air.jit import Record, kernel
+from gbas_air.jit import AnyRecord, kernel
 from gbas_air.smoothing.track import DFREE, IFREE, LONG, SHORT
 
 SIGMA_STEP_M = 0.02
@@ -22,7 +22,7 @@ _LARGEST_RRC_MPS = 32.767
 
 
 @kernel
-def fill_set(state: Record, kind: int, time_s: float) -> None:
+def fill_set(state: AnyRecord, kind: int, time_s: float) -> None:
     """Enter every satellite that has a correction, carried from `time_s` to the frame's start.
 
     In Types 1 and 11 an unusable satellite is listed with the invalid sigma. In a DFree set that
@@ -31,9 +31,9 @@ def fill_set(state: Record, kind: int, time_s: float) -> None:
     work, filled = state.work, state.work.sets[kind]
     filled.count = 0
     for index in range(work.count):
-        entry, source = filled.entries[filled.count], state.memory.sources[work.prns[index]]
+        entry, source = filled.entries[filled.count], state.memory.sources[work.svs[index]]
         mean_m, receivers = average(work.raw_m[kind], index)
-        entry.ranging_source_id, entry.iod = work.prns[index], source.ephemeris[0].iode
+        entry.ranging_source_id, entry.iod = work.svs[index], source.ephemeris[0].iode
         entry.rrc_m_per_s = average(work.rates_mps[kind], index)[0]
         entry.prc_m = mean_m + entry.rrc_m_per_s * (state.memory.frame_s - time_s)
         for receiver in range(MAX_RECEIVERS):
@@ -63,19 +63,19 @@ def rounded_up(value: float, step: float) -> float:
 
 
 @kernel
-def _sigma_m(state: Record, kind: int, index: int) -> float:
+def _sigma_m(state: AnyRecord, kind: int, index: int) -> float:
     """The designator's curve, raised for short or young filters. NaN if too large to send."""
-    settings, prn = state.settings, state.work.prns[index]
+    settings, sv = state.settings, state.work.svs[index]
     smoothing_s, gain, youngest_s, receivers = settings.smoothing_s[kind], 0.0, math.inf, 0
     for receiver in range(MAX_RECEIVERS):
         if not math.isnan(state.work.raw_m[kind, receiver, index]):
-            track = state.memory.antennas[receiver].channels[prn].track
+            track = state.memory.antennas[receiver].channels[sv].track
             age_s = track.age_s if kind < DFREE else track.dual_age_s
             gain += variance_gain(smoothing_s, age_s, GROUND_CORRELATION_S)
             youngest_s, receivers = min(youngest_s, age_s), receivers + 1
     if receivers == 0:
         return math.nan
-    elevation_deg = state.memory.sources[prn].elevation_deg
+    elevation_deg = state.memory.sources[sv].elevation_deg
     curve_m = sigma_ground_m(settings.designator, elevation_deg, receivers, 0.0)
     variance_m2 = (curve_m * settings.sigma_scale * settings.noise_ratios[kind]) ** 2
     variance_m2 = variance_m2 * gain / receivers + settings.a2_m**2

@@ -4,10 +4,10 @@ import math
 
 from gbas_air.gnss.ephemeris import VALID_FOR_S
 from gbas_air.gnss.orbits import ANY_IOD, find_ephemeris, line_of_sight, transmitter
-from gbas_air.gnss.signals import MAX_PRN
+from gbas_air.gnss.signals import MAX_SV
 from gbas_air.gnss.vectors import dot, load
 from gbas_air.integrity.sigmas import troposphere_m
-from gbas_air.jit import Floats, Record, Records, kernel
+from gbas_air.jit import AnyRecord, AnyRecords, Floats, kernel
 from gbas_air.smoothing.track import DFREE, FILTERS, LONG, restart, slip_limit_m
 from gbas_air.vdb.ephemeris_crc import ephemeris_crc
 
@@ -19,61 +19,59 @@ _LARGEST_CORRECTION_M = 200.0
 
 
 @kernel
-def list_satellites(state: Record, ephemerides: Records, time_s: float) -> None:
+def list_satellites(state: AnyRecord, ephemerides: AnyRecords, time_s: float) -> None:
     """Model the range of every healthy satellite, and list those above the mask, highest first."""
     work, sources = state.work, state.memory.sources
     work.count, work.switched = 0, False
-    for prn in range(1, MAX_PRN + 1):
+    for sv in range(1, MAX_SV + 1):
         tracked = False
         for antenna in state.memory.antennas:
-            tracked |= _is_tracked(antenna, prn)
-        if not (tracked and _choose_ephemeris(state, prn, ephemerides, time_s)):
+            tracked |= _is_tracked(antenna, sv)
+        if not (tracked and _choose_ephemeris(state, sv, ephemerides, time_s)):
             continue
-        _model_ranges(state, prn)
-        if sources[prn].elevation_deg >= state.settings.mask_deg:
+        _model_ranges(state, sv)
+        if sources[sv].elevation_deg >= state.settings.mask_deg:
             place = work.count
-            while (
-                place and sources[work.prns[place - 1]].elevation_deg < sources[prn].elevation_deg
-            ):
-                work.prns[place] = work.prns[place - 1]
+            while place and sources[work.svs[place - 1]].elevation_deg < sources[sv].elevation_deg:
+                work.svs[place] = work.svs[place - 1]
                 place -= 1
-            work.prns[place] = prn
+            work.svs[place] = sv
             work.count += 1
 
 
 @kernel
-def is_modelled(antenna: Record, prn: int) -> bool:
+def is_modelled(antenna: AnyRecord, sv: int) -> bool:
     """Whether a listed satellite was measured by this antenna for this frame."""
-    return bool(antenna.present and antenna.channels[prn].time_s == antenna.time_s)
+    return bool(antenna.present and antenna.channels[sv].time_s == antenna.time_s)
 
 
 @kernel
-def catch_slips(state: Record, receiver: int) -> None:
+def catch_slips(state: AnyRecord, receiver: int) -> None:
     """The antenna stands still, so a carrier that moves against the others has slipped."""
     work, antenna = state.work, state.memory.antennas[receiver]
     steps_m = work.table[receiver]
     for index in range(work.count):
-        channel, steps_m[index] = antenna.channels[work.prns[index]], math.nan
-        if is_modelled(antenna, work.prns[index]):
+        channel, steps_m[index] = antenna.channels[work.svs[index]], math.nan
+        if is_modelled(antenna, work.svs[index]):
             misfit_m = channel.track.carrier_m - channel.model_m
             if channel.interval_s > 0.0:
                 steps_m[index] = misfit_m - channel.carrier_misfit_m
             channel.carrier_misfit_m = misfit_m
     clock_m = _median(steps_m, work.count)
     for index in range(work.count):
-        channel = antenna.channels[work.prns[index]]
+        channel = antenna.channels[work.svs[index]]
         if abs(steps_m[index] - clock_m) > slip_limit_m(channel.interval_s):
             restart(channel.track, state.settings.smoothing)
             channel.interval_s = 0.0
 
 
 @kernel
-def enter_raw_corrections(state: Record, receiver: int) -> None:
+def enter_raw_corrections(state: AnyRecord, receiver: int) -> None:
     """One antenna's modelled less smoothed ranges, and their rates. Its clock is still in both."""
     work, antenna = state.work, state.memory.antennas[receiver]
     for index in range(work.count):
-        channel = antenna.channels[work.prns[index]]
-        track, modelled = channel.track, is_modelled(antenna, work.prns[index])
+        channel = antenna.channels[work.svs[index]]
+        track, modelled = channel.track, is_modelled(antenna, work.svs[index])
         for kind in range(FILTERS):
             raw_m = rate_mps = math.nan
             if modelled and (kind < DFREE or track.dual_samples > 0):
@@ -92,23 +90,23 @@ def enter_raw_corrections(state: Record, receiver: int) -> None:
 
 
 @kernel
-def _is_tracked(antenna: Record, prn: int) -> bool:
-    track = antenna.channels[prn].track
+def _is_tracked(antenna: AnyRecord, sv: int) -> bool:
+    track = antenna.channels[sv].track
     return bool(antenna.present and track.samples > 0 and track.time_s == antenna.time_s)
 
 
 @kernel
-def _choose_ephemeris(state: Record, prn: int, ephemerides: Records, time_s: float) -> bool:
+def _choose_ephemeris(state: AnyRecord, sv: int, ephemerides: AnyRecords, time_s: float) -> bool:
     """Move to a newer set only after the delay, unless the old has expired or the new warns.
 
     One satellite moves in a frame: an aircraft lacks it between the frame's first and last bursts.
     """
-    source = state.memory.sources[prn]
+    source = state.memory.sources[sv]
     held = source.ephemeris[0]
-    current = held.prn == prn and abs(time_s - held.toe_s) <= VALID_FOR_S
+    current = held.sv == sv and abs(time_s - held.toe_s) <= VALID_FOR_S
     if not current or source.newer_s or time_s - source.checked_s >= _EPHEMERIS_CHECK_S:
         source.checked_s = time_s
-        index = find_ephemeris(ephemerides, prn, ANY_IOD, time_s)
+        index = find_ephemeris(ephemerides, sv, ANY_IOD, time_s)
         if index < 0:
             return bool(current and held.health == 0)
         best = ephemerides[index]
@@ -123,19 +121,19 @@ def _choose_ephemeris(state: Record, prn: int, ephemerides: Records, time_s: flo
             source.ephemeris[0], source.crc = best, ephemeris_crc(best)
             source.newer_s = source.led_s[LONG] = 0.0
             for antenna in state.memory.antennas:
-                antenna.channels[prn].time_s = 0.0  # no rate across the change
+                antenna.channels[sv].time_s = 0.0  # no rate across the change
     return bool(held.health == 0)
 
 
 @kernel
-def _model_ranges(state: Record, prn: int) -> None:
+def _model_ranges(state: AnyRecord, sv: int) -> None:
     """The troposphere term moves each antenna to the reference point's height."""
-    settings, source = state.settings, state.memory.sources[prn]
+    settings, source = state.settings, state.memory.sources[sv]
     sine = 0.0
     for receiver, antenna in enumerate(state.memory.antennas):
-        if not _is_tracked(antenna, prn):
+        if not _is_tracked(antenna, sv):
             continue
-        channel, site = antenna.channels[prn], settings.sites[receiver]
+        channel, site = antenna.channels[sv], settings.sites[receiver]
         satellite_m, clock_m = transmitter(
             source.ephemeris[0], antenna.time_s, channel.track.code_m
         )

@@ -5,17 +5,17 @@ import math
 
 import numpy as np
 
-from gbas_air.gnss.ephemeris import EPHEMERIS
+from gbas_air.gnss.ephemeris import EphemerisRecord
 from gbas_air.gnss.geodesy import local_axes, to_geodetic
-from gbas_air.gnss.signals import MAX_PRN, iono_ratio
+from gbas_air.gnss.signals import MAX_SV, iono_ratio
 from gbas_air.ground.config import SLOT_NAMES, StationConfig
 from gbas_air.integrity.projection import MAX_RECEIVERS
 from gbas_air.integrity.sigmas import GROUND_A2_M, ifree_noise_ratio
-from gbas_air.jit import Floats, Records, layout
+from gbas_air.jit import AnyRecords, Floats, layout
 from gbas_air.smoothing.divergence import GROUND_CCD_SMOOTHING_S
 from gbas_air.smoothing.filters import LONG_SMOOTHING_S, SHORT_SMOOTHING_S
-from gbas_air.smoothing.track import DFREE, DFREE2, FILTERS, IFREE, LONG, SHORT, SMOOTHING, TRACK
-from gbas_air.vdb.records import CORRECTIONS, MAX_APPLICATION_OCTETS, MEASUREMENT
+from gbas_air.smoothing.track import DFREE, DFREE2, FILTERS, IFREE, LONG, SHORT, Smoothing, Track
+from gbas_air.vdb.records import MAX_APPLICATION_OCTETS, CorrectionMessage, MeasurementBlock
 
 MONITOR_NAMES = ("ccd", "gradient", "iono_rate", "b_value")
 CCD, GRADIENT, IONO_RATE, B_VALUE = range(len(MONITOR_NAMES))
@@ -51,7 +51,7 @@ SETTINGS = layout(
     a2_m=float,
     ccd_threshold_mps=float,
     screening_interval_s=float,  # 0 without screening
-    smoothing=SMOOTHING,
+    smoothing=Smoothing.dtype,
     offered=(np.uint8, FILTERS),
     smoothing_s=(float, FILTERS),
     noise_ratios=(float, FILTERS),
@@ -67,7 +67,7 @@ SETTINGS = layout(
 
 # One satellite at one antenna. All but the track are as at the antenna's last frame.
 CHANNEL = layout(
-    track=TRACK,
+    track=Track.dtype,
     time_s=float,
     interval_s=float,  # since the frame before; 0 if the carrier or the ephemeris broke in between
     model_m=float,  # what the range should read, but for the receiver's clock and the atmosphere
@@ -78,7 +78,7 @@ ANTENNA = layout(
     time_s=float,  # its own tag of its last epoch
     frame_time_s=float,  # and of its last epoch that made a frame
     present=bool,
-    channels=(CHANNEL, MAX_PRN + 1),
+    channels=(CHANNEL, MAX_SV + 1),
 )
 
 MONITOR = layout(
@@ -95,7 +95,10 @@ DOUBLE_DIFFERENCE = layout(time_s=float, samples=int, age_s=float, raw_m=float, 
 
 # One satellite, as the station as a whole knows it.
 SOURCE = layout(
-    ephemeris=(EPHEMERIS, 1),  # a copy of the one in use; its PRN is 0 until there is one
+    ephemeris=(
+        EphemerisRecord.dtype,
+        1,
+    ),  # a copy of the one in use; its PRN is 0 until there is one
     crc=int,
     checked_s=float,  # when a newer one was last looked for
     newer_s=float,  # since when there has been one, or 0
@@ -116,18 +119,18 @@ MEMORY = layout(
     screened_sigma_vig=float,
     station_block=BLOCK,
     antennas=(ANTENNA, MAX_RECEIVERS),
-    sources=(SOURCE, MAX_PRN + 1),
+    sources=(SOURCE, MAX_SV + 1),
 )
 
-CORRECTION_SET = layout(count=int, entries=(MEASUREMENT, MAX_PRN))
+CORRECTION_SET = layout(count=int, entries=(MeasurementBlock.dtype, MAX_SV))
 # One message: which entries of which set, and in which of the frame's bursts.
 PART = layout(kind=int, first=int, last=int, flag=int, burst=int)
 
-# Tables have a row an antenna and a column for each of `prns`, with NaN for no value.
-_TABLE = (MAX_RECEIVERS, MAX_PRN)
+# Tables have a row an antenna and a column for each of `svs`, with NaN for no value.
+_TABLE = (MAX_RECEIVERS, MAX_SV)
 WORK = layout(
     count=int,
-    prns=(int, MAX_PRN),  # highest first
+    svs=(int, MAX_SV),  # highest first
     switched=bool,  # a satellite has changed its ephemeris in this frame
     raw_m=(float, (FILTERS, *_TABLE)),
     rates_mps=(float, (FILTERS, *_TABLE)),
@@ -140,14 +143,14 @@ WORK = layout(
     parts=(PART, 2 * FILTERS),
     unsent=bool,  # the frame waits for screening
     bursts=int,  # written by this call
-    message=CORRECTIONS,
+    message=CorrectionMessage.dtype,
     application_data=(np.uint8, 256),
 )
 
 STATE = layout(settings=SETTINGS, memory=MEMORY, work=WORK)
 
 
-def new_state(config: StationConfig, antennas_m: Floats) -> Records:
+def new_state(config: StationConfig, antennas_m: Floats) -> AnyRecords:
     """An array of one STATE, for a station that has seen nothing."""
     state = np.zeros(1, STATE)
     _configure(state["settings"][0], config)
@@ -156,7 +159,7 @@ def new_state(config: StationConfig, antennas_m: Floats) -> Records:
     return state
 
 
-def _configure(settings: Records, config: StationConfig) -> None:
+def _configure(settings: AnyRecords, config: StationConfig) -> None:
     for name in _COPIED:
         settings[name] = getattr(config, name)
     settings["r9_first"] = config.ephemeris_crc_order == "r9-first"
@@ -169,7 +172,7 @@ def _configure(settings: Records, config: StationConfig) -> None:
     settings["slots"][:count] = config.slot_numbers
 
 
-def _configure_filters(settings: Records, config: StationConfig) -> None:
+def _configure_filters(settings: AnyRecords, config: StationConfig) -> None:
     ratio = iono_ratio(config.second_band)
     kappa = config.kappa or (0.5 if config.second_band == "L5" else 1.0)
     smoothing = settings["smoothing"]
@@ -190,7 +193,7 @@ def reference_point(antennas_m: Floats) -> tuple[float, float, float]:
     return to_geodetic(tuple(antennas_m.mean(axis=0).tolist()))
 
 
-def _place(settings: Records, antennas_m: Floats) -> None:
+def _place(settings: AnyRecords, antennas_m: Floats) -> None:
     settings["receivers"] = len(antennas_m)
     reference_height_m = reference_point(antennas_m)[2]
     for index, position_m in enumerate(antennas_m.tolist()):

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from gbas_air import saving
 from gbas_air.errors import GbasError
 from gbas_air.gnss.ephemeris import VALID_FOR_S, Ephemeris, as_records
-from gbas_air.gnss.measurements import OBSERVATION, Measurements, Observations
+from gbas_air.gnss.measurements import Measurements, Observation, Observations
 from gbas_air.gnss.signals import satellite_name
 from gbas_air.ground.config import StationConfig
 from gbas_air.ground.epoch import TAG_TOLERANCE_S, run_epochs
@@ -19,7 +19,7 @@ from gbas_air.ground.schedule import check_room
 from gbas_air.ground.state import MONITOR_NAMES, new_state
 from gbas_air.ground.station_data import store_block, type_2_block, type_4_blocks
 from gbas_air.integrity.projection import MAX_RECEIVERS
-from gbas_air.jit import Floats, Ints, Records
+from gbas_air.jit import AnyRecords, Floats, Ints
 from gbas_air.settings import structure
 from gbas_air.vdb.broadcast import Broadcast
 from gbas_air.vdb.fas import FinalApproach
@@ -51,9 +51,9 @@ class GroundMonitor:
     first_alarm_s: float | None
 
 
-def _ground_monitor(prn: int, monitor: int, record: Records) -> GroundMonitor:
+def _ground_monitor(sv: int, monitor: int, record: AnyRecords) -> GroundMonitor:
     time_s, value, threshold, peak, frames, alarms, first_s, _ = record.item()
-    names = satellite_name(prn), MONITOR_NAMES[monitor]
+    names = satellite_name(sv), MONITOR_NAMES[monitor]
     return GroundMonitor(*names, time_s, value, threshold, peak, frames, alarms, first_s or None)
 
 
@@ -71,7 +71,7 @@ class Station:
         self._config, self._approaches = config, tuple(approaches)
         self._antennas_m = _surveyed(antennas_m)
         self._ephemerides: dict[tuple[str, int, float], Ephemeris] = {}
-        self._ephemeris_records: Records | None = None
+        self._ephemeris_records: AnyRecords | None = None
         self._state = new_state(config, self._antennas_m)
         self._memory, settings = self._state["memory"][0], self._state["settings"][0]
         self._bursts_sent = self._state["work"]["bursts"]
@@ -93,8 +93,8 @@ class Station:
         """Every monitor's record of every satellite that it has watched."""
         records = self._memory["sources"]["monitors"]
         return tuple(
-            _ground_monitor(prn, monitor, records[prn, monitor])
-            for prn, monitor in np.argwhere(records["frames"]).tolist()
+            _ground_monitor(sv, monitor, records[sv, monitor])
+            for sv, monitor in np.argwhere(records["frames"]).tolist()
         )
 
     def add_ephemeris(self, ephemeris: Ephemeris) -> None:
@@ -109,13 +109,13 @@ class Station:
     def step(self, measurements: Sequence[Measurements | None]) -> Broadcast:
         """One epoch of each antenna, None for one that missed it. Returns its frame, if any."""
         self._check_count("step", measurements, (Measurements, type(None)))
-        times_s, spans, parts, end = [], [], [np.empty(0, OBSERVATION).view(np.uint8)], 0
+        times_s, spans, parts, end = [], [], [np.empty(0, Observation.dtype).view(np.uint8)], 0
         for each in measurements:
             times_s.append(math.nan if each is None else each.time_s)
             spans.append((end, end := end + (0 if each is None else len(each.rows))))
             if each is not None:
                 parts.append(each.rows.view(np.uint8))  # records join far faster as bytes
-        seen = np.concatenate(parts).view(OBSERVATION)
+        seen = np.concatenate(parts).view(Observation.dtype)
         return self._run(np.array([times_s]), np.array([spans], np.int64), seen)
 
     def run(self, observations: Sequence[Observations]) -> Broadcast:
@@ -127,7 +127,7 @@ class Station:
         for each in observations:
             self._check_band(each.second_band)
         rows = [np.ascontiguousarray(each.rows).ravel().view(np.uint8) for each in observations]
-        seen = (rows[0] if len(rows) == 1 else np.concatenate(rows)).view(OBSERVATION)
+        seen = (rows[0] if len(rows) == 1 else np.concatenate(rows)).view(Observation.dtype)
         return self._run(*_merged(observations), seen)
 
     def save(self) -> str:
@@ -159,7 +159,7 @@ class Station:
     def __reduce__(self) -> tuple[object, tuple[str]]:
         return self.restore, (self.save(),)
 
-    def _run(self, times_s: Floats, spans: Ints, seen: Records) -> Broadcast:
+    def _run(self, times_s: Floats, spans: Ints, seen: AnyRecords) -> Broadcast:
         most = len(times_s) * self._slot_count
         octets = np.empty(most * (MAX_APPLICATION_OCTETS + OVERHEAD_OCTETS), np.uint8)
         bursts_s, offsets = np.empty(most), np.zeros(most + 1, np.int64)
@@ -182,7 +182,7 @@ class Station:
         block = type_2_block(self._config, self._antennas_m, sigma_vig_m_per_m)
         store_block(self._memory["station_block"], block)
 
-    def _records(self) -> Records:
+    def _records(self) -> AnyRecords:
         """The ephemerides as the kernels read them, rebuilt after any is added."""
         if self._ephemeris_records is None:
             oldest_s = self._memory["frame_s"] - VALID_FOR_S

@@ -11,7 +11,7 @@ from gbas_air.errors import GbasError
 from gbas_air.ground.config import NO_RSDS, SLOT_NAMES, StationConfig
 from gbas_air.ground.sets import rounded_up
 from gbas_air.ground.state import reference_point
-from gbas_air.jit import Floats, Record
+from gbas_air.jit import AnyRecord, Floats
 from gbas_air.vdb.fas import FinalApproach
 from gbas_air.vdb.messages import encode_block
 
@@ -57,7 +57,7 @@ def type_4_blocks(config: StationConfig, approaches: Sequence[FinalApproach]) ->
     ]
 
 
-def store_block(record: Record, block: bytes) -> None:
+def store_block(record: AnyRecord, block: bytes) -> None:
     """Put a block where the kernels read it."""
     record["length"] = len(block)
     record["octets"][: len(block)] = np.frombuffer(block, np.uint8)

@@ -2,8 +2,9 @@
 
 import math
 
-from gbas_air.integrity.projection import MAX_RECEIVERS, X, Y
-from gbas_air.jit import Record, Records, kernel
+from gbas_air.integrity.projection import MAX_RECEIVERS, Row, X, Y
+from gbas_air.jit import kernel
+from gbas_air.records import Array
 
 # Indexed by the number of reference receivers. One receiver has no H1 hypothesis.
 K_FFMD = (math.nan, 6.86, 5.762, 5.810, 5.847)
@@ -19,7 +20,7 @@ NO_RECEIVER = -1
 
 
 @kernel
-def axis_sigma_m(rows: Records, axis: int) -> float:
+def axis_sigma_m(rows: Array[Row], axis: int) -> float:
     """The fault-free position sigma; K_ffmd times it is the H0 level (Seo 4)."""
     variance_m2 = 0.0
     for row in rows:
@@ -29,7 +30,7 @@ def axis_sigma_m(rows: Records, axis: int) -> float:
 
 
 @kernel
-def h1_level_m(rows: Records, axis: int, k_md: float) -> float:
+def h1_level_m(rows: Array[Row], axis: int, k_md: float) -> float:
     """The bound if any one reference receiver is faulty (Konno 2-44 to 2-46, as in his 5-2)."""
     level_m = 0.0
     for receiver in range(MAX_RECEIVERS):
@@ -46,7 +47,7 @@ def h1_level_m(rows: Records, axis: int, k_md: float) -> float:
 
 @kernel
 def ephemeris_level_m(
-    rows: Records, axis: int, distance_m: float, k_md_e: float, sigma_m: float
+    rows: Array[Row], axis: int, distance_m: float, k_md_e: float, sigma_m: float
 ) -> float:
     """The bound if one ephemeris is wrong (Seo 5). `sigma_m` is `axis_sigma_m`."""
     worst = 0.0
@@ -58,7 +59,7 @@ def ephemeris_level_m(
 
 @kernel
 def iono_level_m(
-    rows: Records, axis: int, distance_m: float, k_iono: float, sigma_m: float
+    rows: Array[Row], axis: int, distance_m: float, k_iono: float, sigma_m: float
 ) -> float:
     """The DFree bound if a front hides on one or two satellites (Konno 6-22)."""
     highest = second_highest = lowest = second_lowest = 0.0
@@ -72,7 +73,7 @@ def iono_level_m(
 
 
 @kernel
-def horizontal_level_m(rows: Records, distance_m: float, k_md_e: float) -> float:
+def horizontal_level_m(rows: Array[Row], distance_m: float, k_md_e: float) -> float:
     """The positioning service's HPL: the largest of its H0, H1 and ephemeris bounds."""
     h0_m, h1_m, ephemeris_m = horizontal_levels_m(rows, distance_m, k_md_e)
     return max(h0_m, h1_m, ephemeris_m)
@@ -80,7 +81,7 @@ def horizontal_level_m(rows: Records, distance_m: float, k_md_e: float) -> float
 
 @kernel
 def horizontal_levels_m(
-    rows: Records, distance_m: float, k_md_e: float
+    rows: Array[Row], distance_m: float, k_md_e: float
 ) -> tuple[float, float, float]:
     """The H0, H1 and ephemeris bounds in the horizontal plane."""
     major_m = major_axis_m(rows, NO_RECEIVER)
@@ -96,7 +97,7 @@ def horizontal_levels_m(
 
 
 @kernel
-def horizontal_iono_level_m(rows: Records, distance_m: float, k_iono: float) -> float:
+def horizontal_iono_level_m(rows: Array[Row], distance_m: float, k_iono: float) -> float:
     """`iono_level_m` in the plane: the worst front along each axis at once (our choice)."""
     x_m = iono_level_m(rows, X, distance_m, 0.0, 0.0)
     y_m = iono_level_m(rows, Y, distance_m, 0.0, 0.0)
@@ -104,7 +105,7 @@ def horizontal_iono_level_m(rows: Records, distance_m: float, k_iono: float) -> 
 
 
 @kernel
-def major_axis_m(rows: Records, without_receiver: int) -> float:
+def major_axis_m(rows: Array[Row], without_receiver: int) -> float:
     """The semi-major axis of the horizontal error ellipse; fault-free with NO_RECEIVER."""
     xx = yy = xy = 0.0
     for row in rows:
@@ -119,7 +120,7 @@ def major_axis_m(rows: Records, without_receiver: int) -> float:
 
 
 @kernel
-def receiver_bias_m(rows: Records, axis: int, receiver: int) -> float:
+def receiver_bias_m(rows: Array[Row], axis: int, receiver: int) -> float:
     """The position error that the B-values lay at one reference receiver's door."""
     bias_m = 0.0
     for row in rows:
@@ -129,7 +130,7 @@ def receiver_bias_m(rows: Records, axis: int, receiver: int) -> float:
 
 
 @kernel
-def reference_receivers(rows: Records) -> int:
+def reference_receivers(rows: Array[Row]) -> int:
     """M, which picks the K factors: the most receivers behind any correction in use."""
     most = 1
     for row in rows:
@@ -139,7 +140,7 @@ def reference_receivers(rows: Records) -> int:
 
 
 @kernel
-def largest_slopes(rows: Records, axis: int) -> tuple[float, float]:
+def largest_slopes(rows: Array[Row], axis: int) -> tuple[float, float]:
     """The largest |s|, and the sum of the two largest: what geometry screening limits."""
     first = second = 0.0
     for row in rows:
@@ -150,8 +151,8 @@ def largest_slopes(rows: Records, axis: int) -> tuple[float, float]:
 
 
 @kernel
-def _h1_variance_m2(row: Record, receiver: int) -> float:
+def _h1_variance_m2(row: Row, receiver: int) -> float:
     """Without one of its M receivers, the ground's variance grows by M / (M - 1)."""
     if row.receivers < 2 or math.isnan(row.b_m[receiver]):
-        return float(row.variance_m2)
-    return float(row.variance_m2 + row.ground_variance_m2 / (row.receivers - 1))
+        return row.variance_m2
+    return row.variance_m2 + row.ground_variance_m2 / (row.receivers - 1)

@@ -3,9 +3,10 @@
 import math
 
 from gbas_air.integrity.levels import receiver_bias_m
-from gbas_air.integrity.projection import MAX_RECEIVERS
+from gbas_air.integrity.projection import MAX_RECEIVERS, Row
 from gbas_air.integrity.sigmas import sigma_iono_m
-from gbas_air.jit import Records, kernel
+from gbas_air.jit import kernel
+from gbas_air.records import Array
 
 RRFM_K = 5.5
 DSIGMA_SIGMA_M = 0.174  # Pullen 3.1
@@ -13,7 +14,7 @@ _LAG_S = 100.0 - 30.0  # between the two filters
 
 
 @kernel
-def largest_bias_m(rows: Records, axis: int) -> float:
+def largest_bias_m(rows: Array[Row], axis: int) -> float:
     """The largest position error that the B-values lay at any one reference receiver's door."""
     largest_m = 0.0
     for receiver in range(MAX_RECEIVERS):
@@ -23,7 +24,7 @@ def largest_bias_m(rows: Records, axis: int) -> float:
 
 @kernel
 def rrfm_sigma_m(
-    rows: Records, axis: int, sigma_vig: float, speed_mps: float, dsigma_sigma_m: float
+    rows: Array[Row], axis: int, sigma_vig: float, speed_mps: float, dsigma_sigma_m: float
 ) -> float:
     """The fault-free spread of that error plus D, which the monitor's threshold multiplies."""
     variance_m2 = 0.0

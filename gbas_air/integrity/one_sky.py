@@ -12,14 +12,15 @@ from gbas_air.integrity import levels, monitors, sigmas
 from gbas_air.integrity.projection import (
     LATERAL,
     MAX_RECEIVERS,
-    ROW,
     VERTICAL,
+    Row,
     X,
     Y,
     direction_of,
     project,
 )
-from gbas_air.jit import Floats, Records
+from gbas_air.jit import Floats
+from gbas_air.records import Array
 from gbas_air.settings import between, one_of
 
 MAX_SATELLITES = 200
@@ -93,16 +94,16 @@ def sky_levels(sky: Sky, situation: Situation) -> dict[str, float | Floats]:
     return found
 
 
-def _weighted_rows(sky: Sky, situation: Situation) -> Records:
+def _weighted_rows(sky: Sky, situation: Situation) -> Array[Row]:
     azimuth_deg = _checked("azimuth_deg", sky.azimuth_deg, -360.0, 360.0)
     elevation_deg = _checked("elevation_deg", sky.elevation_deg, 0.0, 90.0)
     ground_m = _checked("sigma_pr_gnd_m", sky.sigma_pr_gnd_m, 0.0, 100.0)
-    rows = np.zeros(len(azimuth_deg), ROW)
+    rows = Row.zeros(len(azimuth_deg))
     rows["used"], rows["p_value"] = True, situation.p_value_m_per_m
     rows["front_gradient"], rows["b_m"] = levels.FRONT_GRADIENT, sky.b_m
     rows["receivers"] = np.maximum(np.isfinite(rows["b_m"]).sum(axis=1), 1)
     for row, azimuth, elevation in zip(rows, azimuth_deg, elevation_deg, strict=True):
-        row["direction"] = direction_of(azimuth, elevation, situation.course_deg)
+        row.direction[:] = direction_of(azimuth, elevation, situation.course_deg)
     long_s = sigmas.CURVE_SMOOTHING_S
     rows["ground_variance_m2"] = ground_m**2
     rows["variance_m2"] = ground_m**2 + _own_variances_m2(elevation_deg, situation, long_s)
@@ -143,7 +144,7 @@ def _own_variances_m2(elevation_deg: Floats, at: Situation, smoothing_s: float) 
     return np.array(variances_m2)
 
 
-def _bounds_m(rows: Records, at: Situation, axis: int) -> dict[str, float]:
+def _bounds_m(rows: Array[Row], at: Situation, axis: int) -> dict[str, float]:
     receivers, sigma_m = levels.reference_receivers(rows), levels.axis_sigma_m(rows, axis)
     k_ffmd, k_md = levels.K_FFMD[receivers], levels.K_MD[receivers]
     if at.service in ("dfree", "ifree"):
@@ -157,7 +158,7 @@ def _bounds_m(rows: Records, at: Situation, axis: int) -> dict[str, float]:
     }
 
 
-def _horizontal_level_m(rows: Records, sky: Sky, at: Situation) -> float:
+def _horizontal_level_m(rows: Array[Row], sky: Sky, at: Situation) -> float:
     level_m = levels.horizontal_level_m(rows, at.distance_m, at.kmd_e_pos)
     if at.service == "dfree":
         return max(level_m, levels.horizontal_iono_level_m(rows, at.distance_m, levels.K_IONO))
@@ -165,7 +166,9 @@ def _horizontal_level_m(rows: Records, sky: Sky, at: Situation) -> float:
     return level_m + shift_m if at.service == "gast-d" else level_m
 
 
-def _rrfm(rows: Records, at: Situation, axis: int, shift_m: float, name: str) -> dict[str, float]:
+def _rrfm(
+    rows: Array[Row], at: Situation, axis: int, shift_m: float, name: str
+) -> dict[str, float]:
     sigma_m = monitors.rrfm_sigma_m(
         rows, axis, at.sigma_vig_m_per_m, at.speed_mps, monitors.DSIGMA_SIGMA_M
     )

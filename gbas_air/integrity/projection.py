@@ -4,28 +4,32 @@ The frame is the approach's: x forward along the course, y to the left, z up.
 """
 
 import math
+from typing import Annotated
 
 from gbas_air.gnss.vectors import Vector, add, cross, dot, load, scale, store, subtract
-from gbas_air.jit import Records, kernel, layout
+from gbas_air.jit import Floats, kernel
+from gbas_air.records import Array, Record
 
 MAX_RECEIVERS = 4
 X, Y, Z, VERTICAL = 0, 1, 2, 3  # the entries of a row's `s`
 LATERAL = Y
 
-# One satellite in one solution. A row that is not `used` counts nowhere.
-ROW = layout(
-    used=bool,
-    clock=int,  # 0, or 1 for a second constellation with a clock unknown of its own
-    direction=(float, 3),  # unit vector to the satellite
-    weight=float,  # 1 / sigma_w^2
-    variance_m2=float,  # sigma_i^2 of the bounds, the ground's part included
-    ground_variance_m2=float,
-    receivers=int,  # M_i
-    b_m=(float, MAX_RECEIVERS),  # NaN where that reference receiver was not used
-    p_value=float,
-    front_gradient=float,  # m/m that an undetected front can put on this range
-    s=(float, 4),
-)
+
+class Row(Record):
+    """One satellite in one solution. A row that is not `used` counts nowhere."""
+
+    used: bool
+    clock: int  # 0, or 1 for a second constellation with a clock unknown of its own
+    direction: Annotated[Floats, 3]  # unit vector to the satellite
+    weight: float  # 1 / sigma_w^2
+    variance_m2: float  # sigma_i^2 of the bounds, the ground's part included
+    ground_variance_m2: float
+    receivers: int  # M_i
+    b_m: Annotated[Floats, MAX_RECEIVERS]  # NaN where that reference receiver was not used
+    p_value: float
+    front_gradient: float  # m/m that an undetected front can put on this range
+    s: Annotated[Floats, 4]
+
 
 _SINGULAR = 1e-12  # determinant over trace cubed; a usable sky is above 1e-6
 
@@ -39,7 +43,7 @@ def direction_of(azimuth_deg: float, elevation_deg: float, course_deg: float) ->
 
 
 @kernel
-def project(rows: Records, tan_gpa: float) -> bool:
+def project(rows: Array[Row], tan_gpa: float) -> bool:
     """Fill each row's column of S = (G'WG)^-1 G'W. False if the sky fixes no position.
 
     Measuring directions from their weighted mean removes the clock and leaves a 3 x 3 system.
@@ -67,7 +71,7 @@ def project(rows: Records, tan_gpa: float) -> bool:
 
 
 @kernel
-def count_used(rows: Records) -> int:
+def count_used(rows: Array[Row]) -> int:
     count = 0
     for row in rows:
         count += row.used
@@ -75,7 +79,7 @@ def count_used(rows: Records) -> int:
 
 
 @kernel
-def _mean_direction(rows: Records, clock: int) -> Vector:
+def _mean_direction(rows: Array[Row], clock: int) -> Vector:
     total, weight = (0.0, 0.0, 0.0), 0.0
     for row in rows:
         if row.used and row.clock == clock:

@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 from gbas_air.errors import GbasError
-from gbas_air.formats.arinc429 import gnss_words, landing_words
+from gbas_air.formats.buses.arinc429 import gnss_words, landing_words
 from gbas_air.gnss.vectors import Vector
 from gbas_air.links.protocol import Frame, Protocol, checked
 from gbas_air.links.state import AircraftState

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from gbas_air.errors import GbasError
 from gbas_air.links.state import AircraftState
-from gbas_air.receiver.approach import LATERAL_FULL_SCALE_DDM, VERTICAL_FULL_SCALE_DDM
+from gbas_air.receiver.guidance.approach import LATERAL_FULL_SCALE_DDM, VERTICAL_FULL_SCALE_DDM
 from gbas_air.receiver.output import Output
 
 MAX_PACKET_BYTES = 8192

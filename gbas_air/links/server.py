@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
 from gbas_air.errors import GbasError
-from gbas_air.formats.nmea import nmea_sentences
+from gbas_air.formats.buses.nmea import nmea_sentences
 from gbas_air.links.protocol import MAX_PACKET_BYTES
 from gbas_air.links.session import SILENCE_S, Session
 

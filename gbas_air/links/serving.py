@@ -10,7 +10,7 @@ from pathlib import Path
 import attrs
 
 from gbas_air.errors import GbasError
-from gbas_air.formats.runways import MAX_GEOID_M
+from gbas_air.formats.runways.reading import MAX_GEOID_M
 from gbas_air.jit import Floats
 from gbas_air.links.flightgear import XML_FOLDER, FlightGearProtocol
 from gbas_air.links.json_protocol import JsonProtocol
@@ -19,8 +19,8 @@ from gbas_air.links.server import Server, address_of, listening
 from gbas_air.links.session import Counts, Session
 from gbas_air.links.xplane import XPlaneProtocol
 from gbas_air.receiver.output import Table
-from gbas_air.runs.live import LiveReceiver
-from gbas_air.runs.results import Run, RunWriter
+from gbas_air.runs.live.receiver import LiveReceiver
+from gbas_air.runs.results.gathering import Run, RunWriter
 from gbas_air.settings import between, one_of
 from gbas_air.sim.scenario import Scenario
 from gbas_air.vdb.broadcast import Broadcast

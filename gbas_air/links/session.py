@@ -16,9 +16,9 @@ from gbas_air.gnss.vectors import add, scale
 from gbas_air.links.protocol import MAX_PACKET_BYTES, Frame, Protocol
 from gbas_air.links.state import AircraftState
 from gbas_air.receiver.output import Output
-from gbas_air.runs.live import LiveReceiver
-from gbas_air.runs.live_pose import Pose, has_jumped
-from gbas_air.runs.live_station import MAX_STEP_S
+from gbas_air.runs.live.pose import Pose, has_jumped
+from gbas_air.runs.live.receiver import LiveReceiver
+from gbas_air.runs.live.station import MAX_STEP_S
 from gbas_air.sim.fault import Fault
 from gbas_air.sim.faults import faults_from_tables
 

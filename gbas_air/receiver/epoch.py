@@ -1,41 +1,41 @@
 """One epoch, top to bottom as the block diagram reads. `step` and `run` both come through here."""
 
-from gbas_air.gnss.signals import MAX_PRN
+from gbas_air.gnss.signals import MAX_SV
 from gbas_air.gnss.vectors import load
-from gbas_air.jit import Floats, Ints, Octets, Record, Records, kernel
-from gbas_air.receiver.conditions import follow_region, station_flags, tune
-from gbas_air.receiver.fitting import held_flags
-from gbas_air.receiver.gast_d_satellites import watch_divergence
-from gbas_air.receiver.guidance import guide
-from gbas_air.receiver.inbox import LAST_TIME_S, receive
+from gbas_air.jit import AnyRecord, AnyRecords, Floats, Ints, Octets, kernel
+from gbas_air.receiver.gast_d.satellites import watch_divergence
+from gbas_air.receiver.guidance.needles import guide
 from gbas_air.receiver.output import DFREE, GAST_C, GAST_D
+from gbas_air.receiver.position.fitting import held_flags
+from gbas_air.receiver.position.solving import fix, predict, watch_ionosphere
 from gbas_air.receiver.publishing import (
     BLANK_EPOCH,
     BLANK_SATELLITE,
     publish_satellites,
     publish_solution,
 )
-from gbas_air.receiver.ranges import enter_range
+from gbas_air.receiver.radio.conditions import follow_region, station_flags, tune
+from gbas_air.receiver.radio.inbox import LAST_TIME_S, receive
+from gbas_air.receiver.ranging.ranges import enter_range
+from gbas_air.receiver.ranging.sky import locate, smooth
+from gbas_air.receiver.ranging.velocity import measure_velocity
 from gbas_air.receiver.reasons import Exclusion, Flag
 from gbas_air.receiver.services import choose_service, lose_gast_d
-from gbas_air.receiver.sky import locate, smooth
-from gbas_air.receiver.solving import fix, predict, watch_ionosphere
-from gbas_air.receiver.velocity import measure_velocity
 from gbas_air.smoothing.track import LONG
 
 
 @kernel
 def run_epochs(
-    states: Records,
-    ephemerides: Records,
+    states: AnyRecords,
+    ephemerides: AnyRecords,
     times_s: Floats,
-    seen: Records,
+    seen: AnyRecords,
     bursts_s: Floats,
     offsets: Ints,
     octets: Octets,
     latency_s: float,
-    outputs: Records,
-    satellites: Records,
+    outputs: AnyRecords,
+    satellites: AnyRecords,
 ) -> None:
     """Hear each burst and solve each epoch, in order of time."""
     heard = 0
@@ -51,7 +51,11 @@ def run_epochs(
 
 @kernel
 def _step_epoch(
-    states: Records, ephemerides: Records, time_s: float, seen: Records, satellites: Records
+    states: AnyRecords,
+    ephemerides: AnyRecords,
+    time_s: float,
+    seen: AnyRecords,
+    satellites: AnyRecords,
 ) -> None:
     """Solve one epoch into the state's `output` and into `satellites`."""
     state = states[0]
@@ -81,18 +85,18 @@ def _step_epoch(
 
 
 @kernel
-def _begin(state: Record, time_s: float, seen: Records, satellites: Records) -> bool:
+def _begin(state: AnyRecord, time_s: float, seen: AnyRecords, satellites: AnyRecords) -> bool:
     """Blank the outputs and move the clock on. An epoch that is not later changes nothing."""
     flight = state.flight
-    if len(seen) > MAX_PRN:
+    if len(seen) > MAX_SV:
         raise IndexError("more satellites than there are PRNs")
     flight.output[0] = BLANK_EPOCH[0]
     flight.output[0].time_s = time_s
     for index, each in enumerate(seen):
-        if not 1 <= each.prn <= MAX_PRN:
+        if not 1 <= each.sv <= MAX_SV:
             raise IndexError("a PRN is out of range")
         satellites[index] = BLANK_SATELLITE[0]
-        satellites[index].prn = each.prn
+        satellites[index].sv = each.sv
         satellites[index].reason = satellites[index].preferred_reason = Exclusion.NO_SOLUTION
     if not flight.time_s < time_s < LAST_TIME_S:
         flight.output[0].flags = Flag.BAD_TIME
@@ -103,7 +107,7 @@ def _begin(state: Record, time_s: float, seen: Records, satellites: Records) -> 
 
 
 @kernel
-def _navigate(state: Record) -> bool:
+def _navigate(state: AnyRecord) -> bool:
     """Velocity, then position: the sigmas depend on speed. A cold start needs a position first."""
     predict(state)
     if not (state.flight.has_fix or fix(state)):
@@ -113,12 +117,12 @@ def _navigate(state: Record) -> bool:
 
 
 @kernel
-def _go_uncorrected(state: Record) -> bool:
+def _go_uncorrected(state: AnyRecord) -> bool:
     """With no corrections there is no solution, but the filters' outputs are still shown."""
     solution = state.work.solutions[GAST_C]
     solution.solved, solution.flags = False, 0
     for index in range(state.work.count):
-        tracked = state.flight.channels[state.work.views[index].prn].track.samples > 0
+        tracked = state.flight.channels[state.work.views[index].sv].track.samples > 0
         reason = Exclusion.NO_CORRECTION if tracked else Exclusion.NOT_TRACKED
         enter_range(state, solution, index, LONG, state.radio.sets[LONG], reason.value)
     return False

@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gbas_air.gnss.signals import satellite_name
-from gbas_air.jit import Bools, Floats, Ints, Records, layout
+from gbas_air.jit import Bools, Floats, Ints
 from gbas_air.receiver.config import SERVICES
 from gbas_air.receiver.reasons import EXCLUSIONS, Reason, flag_reasons
+from gbas_air.records import Array, Grid, Int8, Int32, Record
 
 Names: TypeAlias = NDArray[np.object_]
 Real = TypeVar("Real", float, Floats)
@@ -26,7 +27,7 @@ SERVICE_NAMES = ("none", *SERVICES)
 NONE, GAST_C, GAST_D, DFREE, IFREE, HYBRID = range(len(SERVICE_NAMES))
 
 
-@attrs.frozen(eq=False)
+@attrs.define(eq=False, slots=False)
 class _Epoch(Generic[Real, Whole, Truth]):
     time_s: Real
     """The measurements' time tag, in seconds since 1980-01-06."""
@@ -118,7 +119,7 @@ class _Epoch(Generic[Real, Whole, Truth]):
     vpl_ifree_m: Real
 
 
-@attrs.frozen(eq=False)
+@attrs.define(eq=False, slots=False)
 class _Satellite(Generic[Real]):
     azimuth_deg: Real
     """Where the satellite is, against the level plane of the threshold or the station."""
@@ -145,15 +146,20 @@ class _Satellite(Generic[Real]):
     iono_rate_threshold_mps: Real
 
 
-def _record_fields(kind: Any) -> dict[str, type]:
-    types: dict[Any, type] = {Real: float, Whole: int, Truth: bool}
-    return {field.name: types[field.type] for field in attrs.fields(kind)}
+class EpochRecord(Record, _Epoch[float, int, bool]):
+    service: int
+    flags: int
+    fallback: int
 
 
-EPOCH_FIELDS = _record_fields(_Epoch)
-SATELLITE_FIELDS = _record_fields(_Satellite)
-EPOCH = layout(**EPOCH_FIELDS, service=int, flags=int, fallback=int)
-SATELLITE = layout(**SATELLITE_FIELDS, prn=np.int32, reason=np.int8, preferred_reason=np.int8)
+class SatelliteRecord(Record, _Satellite[float]):
+    sv: Int32
+    reason: Int8
+    preferred_reason: Int8
+
+
+EPOCH_FIELDS = tuple(attrs.fields_dict(_Epoch))
+SATELLITE_FIELDS = tuple(attrs.fields_dict(_Satellite))
 
 
 @attrs.frozen(eq=False)
@@ -186,7 +192,7 @@ class Output(_Epoch[float, int, bool]):
 
     @classmethod
     def from_records(cls, epoch: Any, satellites: bytes) -> Self:
-        """From the values of an EPOCH record and the bytes of SATELLITE records."""
+        """From the values of an `EpochRecord` and the bytes of `SatelliteRecord`s."""
         service, flags, fallback = epoch[-3:]
         names = SERVICE_NAMES[service], flag_reasons(flags), flag_reasons(fallback)
         return cls(*epoch[:-3], *names, satellites)  # type: ignore[call-arg]
@@ -195,9 +201,9 @@ class Output(_Epoch[float, int, bool]):
     def satellites(self) -> tuple[SatelliteOutput, ...]:
         """Every satellite of the measurements, in their order."""
         return tuple(
-            SatelliteOutput(*values, satellite_name(prn), EXCLUSIONS[reason], EXCLUSIONS[preferred])  # type: ignore[call-arg]
-            for *values, prn, reason, preferred in np.frombuffer(
-                self._satellite_records, SATELLITE
+            SatelliteOutput(*values, satellite_name(sv), EXCLUSIONS[reason], EXCLUSIONS[preferred])  # type: ignore[call-arg]
+            for *values, sv, reason, preferred in np.frombuffer(
+                self._satellite_records, SatelliteRecord.dtype
             ).tolist()
         )
 
@@ -211,7 +217,7 @@ class SatelliteTable(_Satellite[Floats]):
     """`SatelliteOutput` as arrays with a row an epoch and a column a satellite."""
 
     names: tuple[str, ...]
-    records: Records = attrs.field(repr=False)
+    records: Grid[SatelliteRecord] = attrs.field(repr=False)
 
     @property
     def reason(self) -> Names:
@@ -231,11 +237,13 @@ class Table(_Epoch[Floats, Ints, Bools]):
     """`Output` as arrays with an element an epoch. Indexing or iterating gives `Output`s."""
 
     satellites: SatelliteTable
-    records: Records = attrs.field(repr=False)
+    records: Array[EpochRecord] = attrs.field(repr=False)
 
     @classmethod
-    def from_records(cls, epochs: Records, satellites: Records, names: tuple[str, ...]) -> Self:
-        """From EPOCH records, and SATELLITE records with a column for each of `names`."""
+    def from_records(
+        cls, epochs: Array[EpochRecord], satellites: Grid[SatelliteRecord], names: tuple[str, ...]
+    ) -> Self:
+        """`satellites` has a column for each of `names`."""
         columns = {name: satellites[name] for name in SATELLITE_FIELDS}
         by_satellite = SatelliteTable(**columns, names=names, records=satellites)
         return cls(
@@ -259,7 +267,7 @@ class Table(_Epoch[Floats, Ints, Bools]):
 
     def __getitem__(self, index: int) -> Output:
         satellites = self.satellites.records[index].tobytes()
-        return Output.from_records(self.records[index].item(), satellites)
+        return Output.from_records(self.records.item(index), satellites)
 
     def __iter__(self) -> Iterator[Output]:
         return map(self.__getitem__, range(len(self)))

@@ -6,26 +6,26 @@ import numpy as np
 
 from gbas_air.integrity.levels import NO_RECEIVER, major_axis_m
 from gbas_air.integrity.projection import LATERAL, VERTICAL, count_used
-from gbas_air.jit import Record, Records, kernel
-from gbas_air.receiver.bounds import horizontal_level_m
-from gbas_air.receiver.conditions import offers_positioning
-from gbas_air.receiver.output import EPOCH, SATELLITE
+from gbas_air.jit import AnyRecord, AnyRecords, kernel
+from gbas_air.receiver.output import EpochRecord, SatelliteRecord
+from gbas_air.receiver.position.bounds import horizontal_level_m
+from gbas_air.receiver.radio.conditions import offers_positioning
 from gbas_air.receiver.reasons import Exclusion
 from gbas_air.receiver.state import EPHEMERIS_BOUND, H0, H1, IN_USE, IONO_BOUND
 from gbas_air.smoothing.divergence import iono_rate_sigma_mps
 
 
-def _blank(record: np.dtype[np.void]) -> Records:
+def _blank(record: np.dtype[np.void]) -> AnyRecords:
     """One record that says nothing: NaN, zero or false throughout."""
     values = (math.nan if record[name].kind == "f" else 0 for name in record.names or ())
     return np.array([tuple(values)], record)
 
 
-BLANK_EPOCH, BLANK_SATELLITE = _blank(EPOCH), _blank(SATELLITE)
+BLANK_EPOCH, BLANK_SATELLITE = _blank(EpochRecord.dtype), _blank(SatelliteRecord.dtype)
 
 
 @kernel
-def publish_solution(state: Record, service: int, out: Record) -> None:
+def publish_solution(state: AnyRecord, service: int, out: AnyRecord) -> None:
     solution = state.work.solutions[service]
     rows, vertical, lateral = solution.rows[: state.work.count], solution.vertical, solution.lateral
     out.service, out.satellites_used, out.clock_m = service, count_used(rows), solution.clock_m
@@ -47,7 +47,9 @@ def publish_solution(state: Record, service: int, out: Record) -> None:
 
 
 @kernel
-def publish_satellites(state: Record, active: int, preferred: int, satellites: Records) -> None:
+def publish_satellites(
+    state: AnyRecord, active: int, preferred: int, satellites: AnyRecords
+) -> None:
     solution = state.work.solutions[active]
     for index, out in enumerate(satellites):
         each, row = solution.ranges[index], solution.rows[index]
@@ -63,8 +65,8 @@ def publish_satellites(state: Record, active: int, preferred: int, satellites: R
 
 
 @kernel
-def _publish_view(state: Record, view: Record, out: Record) -> None:
-    track = state.flight.channels[view.prn].track
+def _publish_view(state: AnyRecord, view: AnyRecord, out: AnyRecord) -> None:
+    track = state.flight.channels[view.sv].track
     if not math.isnan(view.elevation_deg):
         bearing_deg = math.degrees(math.atan2(view.direction[1], view.direction[0]))
         out.azimuth_deg = state.radio.approaches[IN_USE].course_deg - bearing_deg
@@ -79,6 +81,6 @@ def _publish_view(state: Record, view: Record, out: Record) -> None:
 
 
 @kernel
-def _reason(solution: Record, index: int) -> int:
+def _reason(solution: AnyRecord, index: int) -> int:
     unsolved = solution.rows[index].used and not solution.solved
     return Exclusion.NO_SOLUTION.value if unsolved else int(solution.ranges[index].reason)

@@ -10,14 +10,14 @@ import numpy as np
 from gbas_air import saving
 from gbas_air.errors import GbasError
 from gbas_air.gnss.ephemeris import VALID_FOR_S, Ephemeris, as_records
-from gbas_air.gnss.measurements import OBSERVATION, Measurements, Observations, checked_time
-from gbas_air.jit import Records
+from gbas_air.gnss.measurements import Measurements, Observation, Observations, checked_time
+from gbas_air.jit import AnyRecords
 from gbas_air.receiver.config import ReceiverConfig
 from gbas_air.receiver.epoch import run_epochs
-from gbas_air.receiver.guidance import extrapolate
-from gbas_air.receiver.inbox import receive
-from gbas_air.receiver.output import EPOCH, SATELLITE, Output, Table
+from gbas_air.receiver.guidance.needles import extrapolate
+from gbas_air.receiver.output import EpochRecord, Output, SatelliteRecord, Table
 from gbas_air.receiver.publishing import BLANK_EPOCH
+from gbas_air.receiver.radio.inbox import receive
 from gbas_air.receiver.reasons import Flag
 from gbas_air.receiver.state import RadioCounts, new_state
 from gbas_air.settings import between, structure
@@ -53,15 +53,15 @@ class Receiver:
         if not isinstance(self._config, ReceiverConfig):
             raise GbasError(f"Receiver takes a ReceiverConfig, not {type(config).__name__}")
         self._ephemerides: dict[tuple[str, int, float], Ephemeris] = {}
-        self._ephemeris_records: Records | None = None
+        self._ephemeris_records: AnyRecords | None = None
         self._recorded: list[Ephemeris] = []
         self._state = new_state(self._config)
         self._state["flight"]["output"] = BLANK_EPOCH
         self._state["flight"]["output"]["flags"] = Flag.MEASUREMENTS_TIMEOUT
         self._satellite_bytes = b""
         # Room for one epoch, so that `step` allocates nothing but its result.
-        self._time_s, self._output = np.zeros(1), np.zeros(1, EPOCH)
-        self._satellites = np.zeros((1, 0), SATELLITE)
+        self._time_s, self._output = np.zeros(1), EpochRecord.zeros(1)
+        self._satellites = np.zeros((1, 0), SatelliteRecord.dtype)
 
     @property
     def config(self) -> ReceiverConfig:
@@ -105,7 +105,7 @@ class Receiver:
             raise GbasError(f"step takes Measurements, not {type(measurements).__name__}")
         self._time_s[0], seen = measurements.time_s, measurements.rows[np.newaxis]
         if self._satellites.shape != seen.shape:
-            self._satellites = np.zeros(seen.shape, SATELLITE)
+            self._satellites = np.zeros(seen.shape, SatelliteRecord.dtype)
         outputs = self._output, self._satellites
         run_epochs(self._state, self._records(), self._time_s, seen, *_SILENCE, *outputs)
         self._satellite_bytes = self._satellites.tobytes()
@@ -119,13 +119,13 @@ class Receiver:
         self._check_band(observations)
         for ephemeris in recording.ephemerides:
             self.add_ephemeris(ephemeris)
-        outputs = np.zeros(len(observations), EPOCH)
-        satellites = np.zeros(observations.rows.shape, SATELLITE)
+        outputs = EpochRecord.zeros(len(observations))
+        satellites = SatelliteRecord.grid(*observations.rows.shape)
         run_epochs(
             self._state,
             self._records(),
             np.require(observations.time_s, np.float64, ("C", "W")),
-            np.require(observations.rows, OBSERVATION, ("C", "W")),
+            np.require(observations.rows, Observation.dtype, ("C", "W")),
             np.require(broadcast.time_s, np.float64, ("C", "W")),
             np.require(broadcast.offsets, np.int64, ("C", "W")),
             np.require(broadcast.octets, np.uint8, ("C", "W")),
@@ -163,7 +163,7 @@ class Receiver:
     def save(self) -> str:
         """The whole state as versioned JSON, from which `restore` continues to the bit."""
         self._records()
-        satellites = np.frombuffer(self._satellite_bytes, SATELLITE)
+        satellites = np.frombuffer(self._satellite_bytes, SatelliteRecord.dtype)
         body = {
             "config": attrs.asdict(self._config),
             "ephemerides": [attrs.asdict(each) for each in self._ephemerides.values()],
@@ -183,12 +183,12 @@ class Receiver:
         receiver._recorded = list(receiver._ephemerides.values())
         for part in _SAVED_PARTS:
             saving.unpack(body[part], receiver._state[part])
-        satellites = np.zeros(body["satellite_count"], SATELLITE)
+        satellites = np.zeros(body["satellite_count"], SatelliteRecord.dtype)
         saving.unpack(body["satellites"], satellites)
         receiver._satellite_bytes = satellites.tobytes()
         return receiver
 
-    def _records(self) -> Records:
+    def _records(self) -> AnyRecords:
         """The ephemerides as the kernels read them, rebuilt after any is added."""
         if self._ephemeris_records is None:
             flight = self._state["flight"]

@@ -23,19 +23,19 @@ import math
 
 from gbas_air.gnss.vectors import load
 from gbas_air.integrity.limits import DECISION_HEIGHT_M
-from gbas_air.jit import Record, kernel
-from gbas_air.receiver.approach import deviation
-from gbas_air.receiver.bounds import bound
-from gbas_air.receiver.corrections import service_flags
-from gbas_air.receiver.gast_d import solve_gast_d
+from gbas_air.jit import AnyRecord, kernel
+from gbas_air.receiver.gast_d.solving import solve_gast_d
+from gbas_air.receiver.guidance.approach import deviation
 from gbas_air.receiver.output import DFREE, GAST_C, GAST_D, HYBRID, IFREE
+from gbas_air.receiver.position.bounds import bound
+from gbas_air.receiver.position.solving import filter_of, solve
+from gbas_air.receiver.radio.corrections import service_flags
 from gbas_air.receiver.reasons import Flag
-from gbas_air.receiver.solving import filter_of, solve
 from gbas_air.receiver.state import IN_USE, STRATEGY_I, STRATEGY_II
 
 
 @kernel
-def choose_service(state: Record, out: Record, alarm: bool) -> tuple[int, int]:
+def choose_service(state: AnyRecord, out: AnyRecord, alarm: bool) -> tuple[int, int]:
     """The active service and the preferred one. `out.fallback` says why GAST C stood in."""
     selected, solutions = state.settings.service, state.work.solutions
     if selected == GAST_C:
@@ -56,13 +56,13 @@ def choose_service(state: Record, out: Record, alarm: bool) -> tuple[int, int]:
 
 
 @kernel
-def lose_gast_d(flight: Record) -> None:
+def lose_gast_d(flight: AnyRecord) -> None:
     flight.gast_d_lost |= flight.gast_d_active
     flight.gast_d_active = False
 
 
 @kernel
-def _gast_d_flags(state: Record, out: Record) -> int:
+def _gast_d_flags(state: AnyRecord, out: AnyRecord) -> int:
     flight, low = state.flight, False
     if state.radio.has_approach:
         at = deviation(state.radio.approaches[IN_USE], load(flight.fix_m))
@@ -79,7 +79,7 @@ def _gast_d_flags(state: Record, out: Record) -> int:
 
 
 @kernel
-def _choose_dual(state: Record, out: Record, alarm: bool) -> int:
+def _choose_dual(state: AnyRecord, out: AnyRecord, alarm: bool) -> int:
     """Konno 7.2."""
     selected, strategy = state.settings.service, state.settings.strategy
     mixed = selected == HYBRID and strategy == STRATEGY_I and alarm
@@ -98,12 +98,12 @@ def _choose_dual(state: Record, out: Record, alarm: bool) -> int:
 
 
 @kernel
-def _rank(solution: Record) -> tuple[bool, float]:
+def _rank(solution: AnyRecord) -> tuple[bool, float]:
     return solution.flags != 0, solution.vertical.level_m if solution.solved else math.inf
 
 
 @kernel
-def _complete(state: Record, service: int) -> None:
+def _complete(state: AnyRecord, service: int) -> None:
     """Bound a fitted solution, and hold its corrections to the service's time-outs."""
     solution, settings = state.work.solutions[service], state.settings
     if solution.solved:

@@ -10,18 +10,18 @@ import attrs
 import numpy as np
 from scipy.special import chdtri
 
-from gbas_air.gnss.signals import MAX_PRN, iono_ratio
-from gbas_air.integrity.projection import MAX_RECEIVERS, ROW
+from gbas_air.gnss.signals import MAX_SV, iono_ratio
+from gbas_air.integrity.projection import MAX_RECEIVERS, Row
 from gbas_air.integrity.sigmas import AIR_MULTIPATH, AIR_NOISE, ifree_noise_ratio
-from gbas_air.jit import Records, layout
-from gbas_air.receiver.approach import APPROACH
-from gbas_air.receiver.ccd_history import CCD_HISTORY
+from gbas_air.jit import AnyRecords, layout
 from gbas_air.receiver.config import ReceiverConfig
-from gbas_air.receiver.output import EPOCH, SERVICE_NAMES
+from gbas_air.receiver.gast_d.ccd_history import CCD_HISTORY
+from gbas_air.receiver.guidance.approach import APPROACH
+from gbas_air.receiver.output import SERVICE_NAMES, EpochRecord
 from gbas_air.smoothing import track
 from gbas_air.smoothing.divergence import AIR_CCD_SMOOTHING_S
 from gbas_air.vdb.channels import split_channel
-from gbas_air.vdb.records import CORRECTIONS, FAS, STATION
+from gbas_air.vdb.records import CorrectionMessage, FasBlock, StationMessage
 
 STRATEGY_I, STRATEGY_II, STRATEGY_III = 1, 2, 3
 ANY_STATION = -1
@@ -35,8 +35,8 @@ SETTINGS = layout(
     r9_first=bool,
     noise_curve=(float, 3),
     multipath_curve=(float, 3),
-    chi2_limits=(float, MAX_PRN + 1),  # by degrees of freedom
-    smoothing=track.SMOOTHING,
+    chi2_limits=(float, MAX_SV + 1),  # by degrees of freedom
+    smoothing=track.Smoothing.dtype,
     strategy=int,
     dfree_filter=int,
     noise_ratios=(float, track.FILTERS),  # of each filter's input, against L1 code
@@ -61,7 +61,7 @@ CORRECTION_SET = layout(
     received_s=float,
     z_count_time_s=float,
     slot=int,
-    by_prn=(CORRECTION, MAX_PRN + 1),
+    by_sv=(CORRECTION, MAX_SV + 1),
 )
 
 # What a message says of its first satellite only. The P entries are Type 1's and Type 11's.
@@ -103,7 +103,7 @@ RADIO = layout(
     tuned=bool,
     has_approach=bool,
     gbas_id=int,
-    station=(STATION, 1),  # an array, because kernels can copy only whole elements
+    station=(StationMessage.dtype, 1),  # an array, because kernels can copy only whole elements
     station_s=float,
     reference_m=(float, 3),
     approaches=(APPROACH, 2),  # IN_USE stays frozen inside the approach region
@@ -112,15 +112,15 @@ RADIO = layout(
     slot_group=int,  # 0 until authenticated
     wrong_ssid=bool,
     sets=(CORRECTION_SET, track.FILTERS + 2),
-    halves=(CORRECTIONS, track.FILTERS),  # of linked pairs, waiting for the other
+    halves=(CorrectionMessage.dtype, track.FILTERS),  # of linked pairs, waiting for the other
     half_time_s=(float, track.FILTERS),
-    sources=(SOURCE, MAX_PRN + 1),
+    sources=(SOURCE, MAX_SV + 1),
     largest_p_value=(float, 2),
     counts=layout(**dict.fromkeys(attrs.fields_dict(RadioCounts), int)),
 )
 
 CHANNEL = layout(
-    track=track.TRACK,
+    track=track.Track.dtype,
     ephemeris=int,  # where the last one was found; checked before use
     crc=int,
     located_s=float,  # the last epoch at which it had an ephemeris, and the result
@@ -145,13 +145,13 @@ FLIGHT = layout(
     gast_d_active=bool,
     gast_d_lost=bool,
     bam_passed_for=(int, len(SERVICE_NAMES)),  # a bit for each satellite of the set
-    channels=(CHANNEL, MAX_PRN + 1),
-    output=(EPOCH, 1),
+    channels=(CHANNEL, MAX_SV + 1),
+    output=(EpochRecord.dtype, 1),
 )
 
 # One satellite at this epoch, as every service sees it.
 VIEW = layout(
-    prn=int,
+    sv=int,
     located=bool,
     fault=int,  # an Exclusion that its ephemeris earns
     moved_from_m=(float, 3),  # its position and clock at the last epoch
@@ -167,7 +167,7 @@ VIEW = layout(
     iono_alarm=int,  # the Exclusion that an ionosphere-rate monitor asks for
 )
 
-# One satellite in one solution, beside its ROW.
+# One satellite in one solution, beside its Row.
 RANGE = layout(
     reason=int,
     smoothed_m=float,
@@ -183,8 +183,8 @@ LEVELS = layout(sigma_m=float, shift_m=float, parts_m=(float, 4), level_m=float)
 SOLUTION = layout(
     flags=int,
     solved=bool,
-    rows=(ROW, MAX_PRN),
-    ranges=(RANGE, MAX_PRN),
+    rows=(Row.dtype, MAX_SV),
+    ranges=(RANGE, MAX_SV),
     offset_m=(float, 3),  # from the geometry's position, in the approach frame
     position_m=(float, 3),
     clock_m=float,
@@ -199,20 +199,20 @@ SOLUTION = layout(
 
 WORK = layout(
     count=int,
-    views=(VIEW, MAX_PRN),
+    views=(VIEW, MAX_SV),
     solutions=(SOLUTION, len(SERVICE_NAMES)),  # by service; the velocity borrows that of "none"
     station_distance_m=float,
     velocity_valid=bool,
     application_data=(np.uint8, 256),
-    message=CORRECTIONS,
-    station=(STATION, 1),
-    fas=FAS,
+    message=CorrectionMessage.dtype,
+    station=(StationMessage.dtype, 1),
+    fas=FasBlock.dtype,
 )
 
 STATE = layout(settings=SETTINGS, radio=RADIO, flight=FLIGHT, work=WORK)
 
 
-def new_state(config: ReceiverConfig) -> Records:
+def new_state(config: ReceiverConfig) -> AnyRecords:
     """An array of one STATE, for a receiver that has heard and seen nothing."""
     state = np.zeros(1, STATE)
     _configure(state["settings"], config)
@@ -223,7 +223,7 @@ def new_state(config: ReceiverConfig) -> Records:
     return state
 
 
-def _configure(settings: Records, config: ReceiverConfig) -> None:
+def _configure(settings: AnyRecords, config: ReceiverConfig) -> None:
     for name in _THRESHOLDS:
         settings[name] = getattr(config, name)
     settings["service"] = SERVICE_NAMES.index(config.service)
@@ -232,7 +232,7 @@ def _configure(settings: Records, config: ReceiverConfig) -> None:
     settings["r9_first"] = config.ephemeris_crc_order == "r9-first"
     settings["noise_curve"] = AIR_NOISE[config.accuracy_designator]
     settings["multipath_curve"] = AIR_MULTIPATH[config.multipath_designator]
-    settings["chi2_limits"] = chdtri(np.arange(MAX_PRN + 1), config.false_alert_probability)
+    settings["chi2_limits"] = chdtri(np.arange(MAX_SV + 1), config.false_alert_probability)
     settings["chi2_limits"][:, 0] = math.inf
     smoothing = settings["smoothing"]
     for name in ("max_gap_s", "slip_threshold_m", "dual_smoothing_s"):
@@ -240,7 +240,7 @@ def _configure(settings: Records, config: ReceiverConfig) -> None:
     smoothing["ccd_smoothing_s"] = AIR_CCD_SMOOTHING_S
 
 
-def _configure_dual(settings: Records, config: ReceiverConfig) -> None:
+def _configure_dual(settings: AnyRecords, config: ReceiverConfig) -> None:
     ratio = iono_ratio(config.second_band)
     kappa = config.kappa or (0.5 if config.second_band == "L5" else 1.0)
     settings["smoothing"]["iono_ratio"] = ratio

@@ -13,7 +13,7 @@ from gbas_air.report.receiver_plots import plot_monitors, plot_service
 from gbas_air.report.satellite_plots import plot_satellites, plot_sky
 
 if TYPE_CHECKING:
-    from gbas_air.runs.results import Run
+    from gbas_air.runs.results.gathering import Run
 
 
 def write_report(run: Run, path: PathLike) -> None:

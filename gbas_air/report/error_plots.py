@@ -9,7 +9,7 @@ import numpy as np
 
 from gbas_air.errors import GbasError
 from gbas_air.formats.page import BLUE, GREY, INK, ORANGE, PALE, RED, new_figure
-from gbas_air.receiver.approach import LATERAL_FULL_SCALE_DDM, VERTICAL_FULL_SCALE_DDM
+from gbas_air.receiver.guidance.approach import LATERAL_FULL_SCALE_DDM, VERTICAL_FULL_SCALE_DDM
 from gbas_air.report.timeline import Timeline, largest, side_legend
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from gbas_air.jit import Bools, Floats
-    from gbas_air.runs.results import Run
+    from gbas_air.runs.results.gathering import Run
 
 _CELLS = 150
 

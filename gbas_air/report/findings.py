@@ -13,7 +13,7 @@ from gbas_air.report.satellite_plots import shown_reasons
 from gbas_air.report.timeline import elapsed_s
 
 if TYPE_CHECKING:
-    from gbas_air.runs.results import Run
+    from gbas_air.runs.results.gathering import Run
 
 MAX_EVENTS = 100
 # Every approach that is flown to its end raises these.

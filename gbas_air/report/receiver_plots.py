@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from gbas_air.jit import Floats
-    from gbas_air.runs.results import Run
+    from gbas_air.runs.results.gathering import Run
 
 _LANE = 1.7  # a monitor's lane, in thresholds; its line is cut off a little lower
 _CEILING = 1.5

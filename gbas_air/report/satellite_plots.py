@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from gbas_air.jit import Ints
-    from gbas_air.runs.results import Run
+    from gbas_air.runs.results.gathering import Run
 
 _USED_COLOUR = "#a9d3ec"
 # The strongest colours go to the first of these that a run has.

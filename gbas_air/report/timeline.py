@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from gbas_air.jit import Bools, Floats
-    from gbas_air.runs.results import Run
+    from gbas_air.runs.results.gathering import Run
 
 _GAP_STEPS = 5.0  # a wait of this many usual steps is a gap in the recording
 _MAX_VECTOR_BARS = 2000

@@ -7,7 +7,7 @@ import attrs
 
 from gbas_air.errors import GbasError, GbasWarning
 from gbas_air.files import PathLike
-from gbas_air.formats.tables import read_table
+from gbas_air.formats.tables.reading import read_table
 from gbas_air.integrity.one_sky import MAX_SATELLITES, Situation, Sky, gad_c_sigmas_m, sky_levels
 from gbas_air.integrity.sigmas import GROUND_A2_M
 from gbas_air.jit import Floats

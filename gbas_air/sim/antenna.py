@@ -9,12 +9,12 @@ import numpy as np
 from gbas_air import saving
 from gbas_air.gnss.geodesy import Axes, from_frame, local_axes, to_geodetic
 from gbas_air.gnss.ionosphere import obliquity
-from gbas_air.gnss.measurements import OBSERVATION
+from gbas_air.gnss.measurements import Observation
 from gbas_air.gnss.orbits import line_of_sight
 from gbas_air.gnss.signals import LIGHT_MPS, WAVELENGTH_M, iono_ratio
 from gbas_air.gnss.vectors import Vector, add, dot, load, scale
 from gbas_air.integrity.sigmas import troposphere_m
-from gbas_air.jit import Floats, Record, Records, kernel, layout
+from gbas_air.jit import AnyRecord, AnyRecords, Floats, kernel, layout
 from gbas_air.sim.fault import AIRCRAFT
 from gbas_air.sim.injection import Injector
 from gbas_air.sim.noise import CodeErrors, tracking_loops
@@ -39,7 +39,7 @@ MODEL = layout(
     code2_bias_m=float,
     carrier_noise_m=float,
 )
-CHANNEL = layout(prn=int, gradient=(float, 3), ambiguity_m=(float, 2))
+CHANNEL = layout(sv=int, gradient=(float, 3), ambiguity_m=(float, 2))
 
 
 class Antenna:
@@ -63,30 +63,30 @@ class Antenna:
             scenario.errors.interfrequency_bias_m if number == AIRCRAFT else 0.0,
             scenario.errors.carrier_noise_m,
         )
-        prns = world.sky.prns
-        self._channels = np.zeros(len(prns), CHANNEL)
-        self._channels["prn"], self._channels["gradient"][:, :2] = prns, world.gradients[prns]
-        cycles = fixed.integers(-_LARGEST_AMBIGUITY, _LARGEST_AMBIGUITY, (len(prns), 2))
+        svs = world.sky.svs
+        self._channels = np.zeros(len(svs), CHANNEL)
+        self._channels["sv"], self._channels["gradient"][:, :2] = svs, world.gradients[svs]
+        cycles = fixed.integers(-_LARGEST_AMBIGUITY, _LARGEST_AMBIGUITY, (len(svs), 2))
         self._channels["ambiguity_m"] = cycles * (WAVELENGTH_M["L1"], WAVELENGTH_M[band])
-        self._code_errors = CodeErrors(scenario, number == AIRCRAFT, len(prns))
+        self._code_errors = CodeErrors(scenario, number == AIRCRAFT, len(svs))
         self._code_draws = generator(seed, Stream.CODE, number)
         self._carrier_draws = generator(seed, Stream.CARRIER, number)
-        self._loops = tracking_loops(scenario, number == AIRCRAFT, len(prns), self._code_draws)
+        self._loops = tracking_loops(scenario, number == AIRCRAFT, len(svs), self._code_draws)
 
     def measure(
         self,
         times_s: Floats,
-        looks: Records,
+        looks: AnyRecords,
         enu_m: Floats,
         injectors: Sequence[Injector],
         roof: Vector = UNMASKED,
-    ) -> Records:
-        """OBSERVATION records, shaped as `looks` is. Another call carries on.
+    ) -> AnyRecords:
+        """Observation records, shaped as `looks` is. Another call carries on.
 
         `enu_m` has a row an epoch. The airframe hides what is behind the ECEF vector `roof`.
         """
         frame = self._world.frame
-        rows, elevation_deg = np.zeros(looks.shape, OBSERVATION), np.empty(looks.shape)
+        rows, elevation_deg = np.zeros(looks.shape, Observation.dtype), np.empty(looks.shape)
         shocks = self._carrier_draws.standard_normal((*looks.shape, 2))
         place = (frame.origin_m, frame.axes, roof)
         _measure(
@@ -128,14 +128,14 @@ class Antenna:
 
 @kernel
 def _measure(
-    models: Records,
-    channels: Records,
+    models: AnyRecords,
+    channels: AnyRecords,
     place: tuple[Vector, Axes, Vector],
     times_s: Floats,
-    looks: Records,
+    looks: AnyRecords,
     enu_m: Floats,
     shocks: Floats,
-    rows: Records,
+    rows: AnyRecords,
     elevation_deg: Floats,
 ) -> None:
     """Code and carrier with every error but the code's own (Konno 2-1 and 2-2)."""
@@ -157,7 +157,7 @@ def _measure(
                 range_m = math.nan
             iono_m = obliquity(sine) * (model.ionosphere_m + dot(load(channel.gradient), local_m))
             noise_m = model.carrier_noise_m / max(sine, _LOWEST_SINE)
-            row.prn, row.code_m = channel.prn, range_m + iono_m
+            row.sv, row.code_m = channel.sv, range_m + iono_m
             row.code2_m = range_m + model.iono_ratio * iono_m + model.code2_bias_m
             row.carrier_m = range_m - iono_m + channel.ambiguity_m[0]
             row.carrier2_m = range_m - model.iono_ratio * iono_m + channel.ambiguity_m[1]
@@ -166,7 +166,7 @@ def _measure(
 
 
 @kernel
-def _path(look: Record, antenna_m: Vector, clock_m: float) -> tuple[Vector, float]:
+def _path(look: AnyRecord, antenna_m: Vector, clock_m: float) -> tuple[Vector, float]:
     """From where the satellite was when the signal left. A fast clock measures early."""
     satellite_m = load(look.position_m)
     range_m = line_of_sight(satellite_m, antenna_m)[1]
@@ -175,7 +175,7 @@ def _path(look: Record, antenna_m: Vector, clock_m: float) -> tuple[Vector, floa
 
 
 @kernel
-def _troposphere_m(model: Record, height_m: float, sine: float) -> float:
+def _troposphere_m(model: AnyRecord, height_m: float, sine: float) -> float:
     """The whole exponential atmosphere, less the part below the antenna."""
     above_ground_m = max(height_m - model.ground_height_m, _DEEPEST_M)
     whole_m = troposphere_m(model.refractivity, model.scale_height_m, math.inf, sine)

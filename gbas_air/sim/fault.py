@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 
 from gbas_air.errors import GbasError
-from gbas_air.gnss.signals import prn_of, satellite_name
-from gbas_air.jit import Floats, Record, Records
+from gbas_air.gnss.signals import satellite_name, sv_of
+from gbas_air.jit import AnyRecord, AnyRecords, Floats
 from gbas_air.settings import one_of
 from gbas_air.sim.sections import ranged
 
@@ -30,7 +30,7 @@ def _satellite(name: str) -> str:
     if (choice := str(name).strip().lower()) in CHOICES:
         return choice
     try:
-        return satellite_name(prn_of(name))
+        return satellite_name(sv_of(name))
     except GbasError as error:
         raise GbasError(f"{error}, nor one of {', '.join(CHOICES)}") from None
 
@@ -46,13 +46,13 @@ def place_field(default: str) -> Any:
 class Signals(NamedTuple):
     """One antenna while a fault lasts. Arrays have a row an epoch and a column a satellite."""
 
-    rows: Records  # OBSERVATION, to be changed in place
-    looks: Records
+    rows: AnyRecords  # OBSERVATION, to be changed in place
+    looks: AnyRecords
     antenna_m: Floats  # east, north and up, as a single column
     elapsed_s: Floats  # since the fault's start, as a single column
     begins: bool  # the first row is the antenna's first epoch under the fault
-    onset: Records  # the looks at the fault's start
-    target: Record  # the same, of the fault's own satellite
+    onset: AnyRecords  # the looks at the fault's start
+    target: AnyRecord  # the same, of the fault's own satellite
     second_band: str
 
 

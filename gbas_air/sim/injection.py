@@ -12,8 +12,8 @@ from gbas_air.errors import GbasError, GbasWarning
 from gbas_air.gnss.ephemeris import Ephemeris
 from gbas_air.gnss.geodesy import to_geodetic
 from gbas_air.gnss.measurements import Observations
-from gbas_air.gnss.signals import MAX_PRN, prn_of, satellite_name
-from gbas_air.jit import Floats, Records
+from gbas_air.gnss.signals import MAX_SV, satellite_name, sv_of
+from gbas_air.jit import AnyRecords, Floats
 from gbas_air.sim.fault import CHOICES, PLACES, Burst, Fault, RadioFault, RangeFault, Signals
 from gbas_air.sim.faults import MAX_FAULTS, fault_from_table, fault_table
 from gbas_air.sim.frame import Frame
@@ -27,8 +27,8 @@ _EARLY_S = 1e-5  # GPS seconds are rounded, and an epoch at a fault's very start
 
 class _Aimed(NamedTuple):
     fault: RangeFault
-    prn: int
-    onset: Records  # looks at its start, by PRN
+    sv: int
+    onset: AnyRecords  # looks at its start, by PRN
 
 
 class Injector:
@@ -57,22 +57,28 @@ class Injector:
 
     def satellite_of(self, fault: Fault) -> str | None:
         """The satellite that a fault strikes, with "highest" and "lowest" worked out."""
-        prns = [each.prn for each in self._aimed if each.fault == fault and each.prn]
-        return satellite_name(prns[0]) if prns else None
+        svs = [each.sv for each in self._aimed if each.fault == fault and each.sv]
+        return satellite_name(svs[0]) if svs else None
 
     def strike(
-        self, antenna: int, times_s: Floats, rows: Records, looks: Records, enu_m: Floats, band: str
+        self,
+        antenna: int,
+        times_s: Floats,
+        rows: AnyRecords,
+        looks: AnyRecords,
+        enu_m: Floats,
+        band: str,
     ) -> None:
         """Change one antenna's OBSERVATION records in place. Another call carries on."""
-        for fault, prn, onset in self._aimed:
+        for fault, sv, onset in self._aimed:
             start_s, end_s = (self._zero_s + edge_s - _EARLY_S for edge_s in fault.span_s)
             if antenna not in PLACES[fault.at] or times_s[-1] < start_s or times_s[0] >= end_s:
                 continue
             epochs, columns = slice(*times_s.searchsorted((start_s, end_s))), slice(None)
-            prns = rows["prn"][0]
+            svs = rows["sv"][0]
             if not fault.strikes_all:
-                column = int((prns == prn).argmax())
-                columns = slice(column, column + int(prns[column] == prn))
+                column = int((svs == sv).argmax())
+                columns = slice(column, column + int(svs[column] == sv))
             if epochs.start < epochs.stop:
                 signals = Signals(
                     rows[epochs, columns],
@@ -80,8 +86,8 @@ class Injector:
                     enu_m[epochs, None],
                     times_s[epochs, None] - (self._zero_s + fault.start_s),
                     self._last_s[antenna] < start_s,
-                    onset.take(prns[columns]),
-                    onset[prn],
+                    onset.take(svs[columns]),
+                    onset[sv],
                     band,
                 )
                 fault.apply(signals)
@@ -123,24 +129,24 @@ class Injector:
 
     def _aim(self, fault: RangeFault) -> _Aimed:
         start_s = np.array([self._zero_s + fault.start_s])
-        onset = self._sky.look(start_s, np.arange(MAX_PRN + 1))[0]
+        onset = self._sky.look(start_s, np.arange(MAX_SV + 1))[0]
         sines = np.nan_to_num(onset["direction"][:, 2], nan=-math.inf)
         if fault.satellite == "all":
             return _Aimed(fault, 0, onset)
         if fault.satellite not in CHOICES:
-            prn = prn_of(fault.satellite)
+            sv = sv_of(fault.satellite)
         elif fault.satellite == "highest":
-            prn = int(sines.argmax())
+            sv = int(sines.argmax())
         else:
-            prn = int(np.where(sines > _LOWEST_SINE, sines, math.inf).argmin())
+            sv = int(np.where(sines > _LOWEST_SINE, sines, math.inf).argmin())
         where = f"{fault.kind} at {fault.start_s:g} s"
-        if sines[prn] == -math.inf:
+        if sines[sv] == -math.inf:
             raise GbasError(f"{where}: satellite {fault.satellite} has no orbit at that time")
-        if sines[prn] < 0.0:
+        if sines[sv] < 0.0:
             in_view = ", ".join(map(satellite_name, np.flatnonzero(sines > 0.0).tolist()))
             message = f"{where}: {fault.satellite} is below the horizon; in view are {in_view}"
             warnings.warn(message, GbasWarning, stacklevel=2)
-        return _Aimed(fault, prn, onset)
+        return _Aimed(fault, sv, onset)
 
 
 class RecordingInjector(Injector):
@@ -166,7 +172,7 @@ class RecordingInjector(Injector):
             return observations
         faulty = observations.select(slice(None))
         times_s = np.fmax.accumulate(faulty.time_s)
-        looks = self._sky.look(times_s, faulty.rows["prn"][0].astype(np.int64))
+        looks = self._sky.look(times_s, faulty.rows["sv"][0].astype(np.int64))
         enu_m = self._sky.frame.to_local(np.asarray(position_m, float))
         enu_m = np.broadcast_to(enu_m, (len(times_s), 3))
         self.strike(antenna, times_s, faulty.rows, looks, enu_m, faulty.second_band or "L5")

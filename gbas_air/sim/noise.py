@@ -14,7 +14,7 @@ from gbas_air.integrity.sigmas import (
     sigma_ground_m,
     variance_gain,
 )
-from gbas_air.jit import Floats, Records, kernel, layout
+from gbas_air.jit import AnyRecords, Floats, kernel, layout
 from gbas_air.sim.correlators.loop import TrackingLoops
 from gbas_air.sim.scenario import Scenario
 
@@ -60,7 +60,7 @@ def tracking_loops(
     return TrackingLoops(design, environment, airborne, satellites, interval_s, own)
 
 
-def _processes(scenario: Scenario, airborne: bool) -> Records:
+def _processes(scenario: Scenario, airborne: bool) -> AnyRecords:
     errors, receiver = scenario.errors, scenario.receiver
     if not airborne:
         designator = "ABC".index(scenario.station.accuracy_designator)
@@ -76,7 +76,7 @@ def _processes(scenario: Scenario, airborne: bool) -> Records:
 
 @kernel
 def _draw(
-    processes: Records,
+    processes: AnyRecords,
     state: Floats,
     last_s: Floats,
     times_s: Floats,

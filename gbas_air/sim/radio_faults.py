@@ -6,13 +6,13 @@ import attrs
 import numpy as np
 
 from gbas_air.ground.config import SLOT_NAMES, StationConfig
-from gbas_air.jit import Record
+from gbas_air.jit import AnyRecord
 from gbas_air.settings import one_of
 from gbas_air.sim.fault import Burst, RadioFault
 from gbas_air.sim.sections import ranged
 from gbas_air.vdb.messages import identifier_code
 from gbas_air.vdb.reading import block_header, block_length, is_burst, open_burst, read_corrections
-from gbas_air.vdb.records import CORRECTIONS, FRAME_S, L1_CA, SLOT_S, application_buffer
+from gbas_air.vdb.records import FRAME_S, L1_CA, SLOT_S, CorrectionMessage, application_buffer
 from gbas_air.vdb.writing import close_burst, write_corrections
 
 _LARGEST_PRC_M = 327.0
@@ -75,16 +75,16 @@ class ForeignStation(RadioFault):
         return [burst, (time_s + (slot * SLOT_S - time_s) % FRAME_S, forged[:end].tobytes())]
 
 
-def _type_1_in(data: bytes) -> Record | None:
+def _type_1_in(data: bytes) -> AnyRecord | None:
     """The first L1 corrections of a burst, or of bare message blocks."""
     blocks = octets = np.frombuffer(bytearray(data), np.uint8)
-    start, length, message = 0, len(octets), np.zeros(1, CORRECTIONS)[0]
+    start, length, message = 0, len(octets), CorrectionMessage.zeros(1)[0]
     if is_burst(octets):
         blocks = application_buffer()
         length = open_burst(octets, blocks)[0]
     while start < length and (size := block_length(blocks, start, length)) > 0:
         block, start = blocks[start : start + size], start + size
         is_type_1 = block_header(block)[2] == 1 and read_corrections(block, message)
-        if is_type_1 and message["measurement_type"] == L1_CA:
+        if is_type_1 and message.measurement_type == L1_CA:
             return message
     return None

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from gbas_air.errors import GbasError
-from gbas_air.gnss.signals import prn_of, satellite_name
+from gbas_air.gnss.signals import satellite_name, sv_of
 from gbas_air.gnss.time import WEEK_S
 from gbas_air.jit import Floats
 from gbas_air.settings import between, one_of
@@ -26,7 +26,7 @@ def ranged(default: float | None, low: float, high: float) -> Any:
 
 
 def _satellites(names: Iterable[str]) -> tuple[str, ...]:
-    return tuple(satellite_name(prn_of(name)) for name in names)
+    return tuple(satellite_name(sv_of(name)) for name in names)
 
 
 def _design(given: Design | str | None) -> Design | None:

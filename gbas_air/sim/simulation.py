@@ -4,10 +4,10 @@ import attrs
 import numpy as np
 
 from gbas_air.errors import GbasError
-from gbas_air.gnss.measurements import OBSERVATION, Observations
+from gbas_air.gnss.measurements import Observation, Observations
 from gbas_air.gnss.time import week_and_tow
 from gbas_air.ground.station import GroundMonitor
-from gbas_air.jit import Floats, Records
+from gbas_air.jit import AnyRecords, Floats
 from gbas_air.receiver.receiver import Recording
 from gbas_air.sim.antenna import Antenna
 from gbas_air.sim.fault import AIRCRAFT
@@ -71,14 +71,14 @@ def simulate_world(world: World) -> Simulation:
     )
 
 
-def _measure_all(world: World, injector: Injector, times_s: Floats, track_m: Floats) -> Records:
-    """OBSERVATION records by antenna, epoch and satellite."""
+def _measure_all(world: World, injector: Injector, times_s: Floats, track_m: Floats) -> AnyRecords:
+    """Observation records by antenna, epoch and satellite."""
     places_m = [track_m, *(np.tile(each, (len(times_s), 1)) for each in world.antennas_enu_m)]
     antennas = [Antenna(world, number, world.seed) for number in range(AIRCRAFT, len(places_m))]
-    rows = np.zeros((len(antennas), len(times_s), len(world.sky.prns)), OBSERVATION)
+    rows = np.zeros((len(antennas), len(times_s), len(world.sky.svs)), Observation.dtype)
     for first in range(0, len(times_s), _CHUNK_EPOCHS):
         chunk = slice(first, first + _CHUNK_EPOCHS)
-        looks = world.sky.look(times_s[chunk], world.sky.prns)
+        looks = world.sky.look(times_s[chunk], world.sky.svs)
         for antenna, enu_m in zip(antennas, places_m, strict=True):
             measured = antenna.measure(times_s[chunk], looks, enu_m[chunk], [injector])
             rows[antenna.number, chunk] = measured

@@ -11,9 +11,9 @@ from gbas_air.gnss.ephemeris import VALID_FOR_S, Ephemeris, as_records
 from gbas_air.gnss.geodesy import Axes, to_frame
 from gbas_air.gnss.ionosphere import pierce_point
 from gbas_air.gnss.orbits import line_of_sight, satellite_at
-from gbas_air.gnss.signals import MAX_PRN, prn_of
+from gbas_air.gnss.signals import MAX_SV, sv_of
 from gbas_air.gnss.vectors import Vector, add, scale, store, subtract
-from gbas_air.jit import Floats, Ints, Record, Records, kernel, layout
+from gbas_air.jit import AnyRecord, AnyRecords, Floats, Ints, kernel, layout
 from gbas_air.sim.frame import Frame
 
 Orbits: TypeAlias = Almanac | Sequence[Ephemeris]
@@ -40,7 +40,7 @@ class Sky:
         self.orbits, self.frame = orbits, frame
         each = orbits.orbits if isinstance(orbits, Almanac) else orbits
         self.satellites = tuple(sorted({one.satellite for one in each}))
-        self.prns = np.array([prn_of(name) for name in self.satellites], np.int64)
+        self.svs = np.array([sv_of(name) for name in self.satellites], np.int64)
         self._span_s = (math.inf, -math.inf)
 
     def ephemerides(self, start_s: float, end_s: float) -> list[Ephemeris]:
@@ -50,36 +50,36 @@ class Sky:
         first_s, last_s = start_s - VALID_FOR_S, end_s + VALID_FOR_S
         return [each for each in self.orbits if first_s <= each.toe_s <= last_s]
 
-    def look(self, times_s: Floats, prns: Ints) -> Records:
+    def look(self, times_s: Floats, svs: Ints) -> AnyRecords:
         """LOOK records, with a row for each of `times_s`, which rise, and a column a PRN."""
         if not self._span_s[0] <= times_s[0] <= times_s[-1] <= self._span_s[1]:
             self._load(times_s[0], times_s[-1] + ISSUE_INTERVAL_S)
-        looks = np.empty((len(times_s), len(prns)), LOOK)
+        looks = np.empty((len(times_s), len(svs)), LOOK)
         frame = self.frame
-        _look(self._records, self._first, times_s, prns, frame.origin_m, frame.axes, looks)
+        _look(self._records, self._first, times_s, svs, frame.origin_m, frame.axes, looks)
         return looks
 
     def _load(self, start_s: float, end_s: float) -> None:
         records = as_records(self.ephemerides(start_s, end_s))
-        self._records = records[np.lexsort((records["toe_s"], records["prn"]))]
-        self._first = np.searchsorted(self._records["prn"], np.arange(MAX_PRN + 2))
+        self._records = records[np.lexsort((records["toe_s"], records["sv"]))]
+        self._first = np.searchsorted(self._records["sv"], np.arange(MAX_SV + 2))
         self._span_s = (start_s, end_s)
 
 
 @kernel
 def _look(
-    ephemerides: Records,
+    ephemerides: AnyRecords,
     first: Ints,
     times_s: Floats,
-    prns: Ints,
+    svs: Ints,
     origin_m: Vector,
     axes: Axes,
-    looks: Records,
+    looks: AnyRecords,
 ) -> None:
     for epoch in range(len(times_s)):
-        for column in range(len(prns)):
-            look, prn = looks[epoch, column], prns[column]
-            position_m = _place(ephemerides, first[prn], first[prn + 1], times_s[epoch], look)
+        for column in range(len(svs)):
+            look, sv = looks[epoch, column], svs[column]
+            position_m = _place(ephemerides, first[sv], first[sv + 1], times_s[epoch], look)
             direction, look.range_m = line_of_sight(position_m, origin_m)
             store(look.direction, to_frame(axes, direction))
             pierce_m = subtract(pierce_point(origin_m, direction), origin_m)
@@ -87,7 +87,7 @@ def _look(
 
 
 @kernel
-def _place(ephemerides: Records, first: int, end: int, time_s: float, look: Record) -> Vector:
+def _place(ephemerides: AnyRecords, first: int, end: int, time_s: float, look: AnyRecord) -> Vector:
     """Weigh the sets before and after `time_s` by their nearness, and return the position."""
     before = after = -1
     for index in range(first, end):

@@ -9,7 +9,7 @@ import numpy as np
 
 from gbas_air.errors import GbasError
 from gbas_air.gnss.almanac import Almanac, nominal_almanac
-from gbas_air.gnss.signals import MAX_PRN
+from gbas_air.gnss.signals import MAX_SV
 from gbas_air.gnss.time import gps_seconds, week_and_tow
 from gbas_air.ground.station import Station
 from gbas_air.sim.frame import threshold_frame
@@ -48,7 +48,7 @@ class World:
         weather = generator(self.seed, Stream.WEATHER)
         index = scenario.station.refractivity_index
         self.refractivity = weather.normal(index, atmosphere.refractivity_error)
-        self.gradients = weather.normal(0.0, 1e-6 * atmosphere.gradient_mm_km, (MAX_PRN + 1, 2))
+        self.gradients = weather.normal(0.0, 1e-6 * atmosphere.gradient_mm_km, (MAX_SV + 1, 2))
 
     def new_station(self) -> Station:
         return Station(self.station_config, self.antennas_m, [self.scenario.approach])

@@ -1,6 +1,7 @@
 """Statistics that show the ionosphere changing: code against carrier, and between carriers."""
 
-from gbas_air.jit import Record, kernel, layout
+from gbas_air.jit import kernel
+from gbas_air.records import Record
 
 AIR_CCD_SMOOTHING_S = 100.0
 GROUND_CCD_SMOOTHING_S = 25.0
@@ -8,13 +9,13 @@ GROUND_CCD_SMOOTHING_S = 25.0
 IONO_RATE_SMOOTHING_S = 10.0
 IONO_RATE_K = 6.0
 
-IONO_RATE = layout(
-    rate_mps=float,
-    change_m=float,  # of the L1 delay, over the sample being gathered
-    span_s=float,
-    last_change_m=float,
-    last_span_s=float,
-)
+
+class IonoRate(Record):
+    rate_mps: float
+    change_m: float  # of the L1 delay, over the sample being gathered
+    span_s: float
+    last_change_m: float
+    last_span_s: float
 
 
 @kernel
@@ -25,7 +26,7 @@ def cascade(first: float, second: float, sample: float, weight: float) -> tuple[
 
 
 @kernel
-def update_iono_rate(monitor: Record, change_m: float, interval_s: float) -> None:
+def update_iono_rate(monitor: IonoRate, change_m: float, interval_s: float) -> None:
     """Filter the delay's rate over the last second, sampled every 0.5 s (Konno 6-7, 6-8)."""
     monitor.change_m += change_m
     monitor.span_s += interval_s

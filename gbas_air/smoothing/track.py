@@ -1,10 +1,13 @@
 """One satellite at one antenna: all its filters, side by side. Air and ground run the same."""
 
 import math
+from typing import Annotated
 
+from gbas_air.gnss.measurements import Observation
 from gbas_air.gnss.signals import LIGHT_MPS
-from gbas_air.jit import Record, kernel, layout
-from gbas_air.smoothing.divergence import IONO_RATE, cascade, update_iono_rate
+from gbas_air.jit import Floats, kernel
+from gbas_air.records import Record
+from gbas_air.smoothing.divergence import IonoRate, cascade, update_iono_rate
 from gbas_air.smoothing.filters import (
     LONG_SMOOTHING_S,
     SHORT_SMOOTHING_S,
@@ -19,31 +22,33 @@ from gbas_air.smoothing.filters import (
 LONG, SHORT, DFREE, IFREE, DFREE2 = range(5)
 FILTERS = 5
 
-SMOOTHING = layout(
-    max_gap_s=float,
-    slip_threshold_m=float,
-    ccd_smoothing_s=float,
-    dual_smoothing_s=float,
-    iono_ratio=float,
-)
 
-# All zeros is a satellite not yet seen.
-TRACK = layout(
-    time_s=float,  # of the last usable code
-    code_m=float,
-    carrier_m=float,
-    code2_m=float,
-    carrier2_m=float,
-    carrier_step_m=float,  # L1, since the last epoch; meaningful when samples > 1
-    samples=int,  # since the L1 filters started; 0 when they have no output at this epoch
-    age_s=float,
-    dual_samples=int,
-    dual_age_s=float,
-    smoothed_m=(float, FILTERS),
-    ccd_first_mps=float,
-    ccd_mps=float,
-    iono_rate=IONO_RATE,
-)
+class Smoothing(Record):
+    max_gap_s: float
+    slip_threshold_m: float
+    ccd_smoothing_s: float
+    dual_smoothing_s: float
+    iono_ratio: float
+
+
+class Track(Record):
+    """All zeros is a satellite not yet seen."""
+
+    time_s: float  # of the last usable code
+    code_m: float
+    carrier_m: float
+    code2_m: float
+    carrier2_m: float
+    carrier_step_m: float  # L1, since the last epoch; meaningful when samples > 1
+    samples: int  # since the L1 filters started; 0 when they have no output at this epoch
+    age_s: float
+    dual_samples: int
+    dual_age_s: float
+    smoothed_m: Annotated[Floats, FILTERS]
+    ccd_first_mps: float
+    ccd_mps: float
+    iono_rate: IonoRate
+
 
 _MILLISECOND_M = LIGHT_MPS * 1e-3
 _CODE_LIMITS_M = (1e6, 1e8)  # a GPS range, give or take 60 ms of receiver clock
@@ -55,9 +60,9 @@ _SLIP_M, _SLIP_MPS = 0.25, 0.5
 
 @kernel
 def update_track(
-    track: Record, seen: Record, time_s: float, last_epoch_s: float, settings: Record
+    track: Track, seen: Observation, time_s: float, last_epoch_s: float, settings: Smoothing
 ) -> None:
-    """Take one OBSERVATION. The filters go on only from the antenna's last epoch, in lock."""
+    """Take one measurement. The filters go on only from the antenna's last epoch, in lock."""
     if not _is_range(seen.code_m):
         track.samples = track.dual_samples = 0
         return
@@ -88,7 +93,7 @@ def update_track(
 
 
 @kernel
-def restart(track: Record, settings: Record) -> None:
+def restart(track: Track, settings: Smoothing) -> None:
     """Start every filter again from the last code, as after a cycle slip."""
     track.samples, track.age_s = 1, 0.0
     track.smoothed_m[LONG] = track.smoothed_m[SHORT] = track.code_m
@@ -116,7 +121,7 @@ def _split_jump(jump_m: float) -> tuple[float, float]:
 
 
 @kernel
-def _advance_l1(track: Record, code_m: float, step_m: float, interval_s: float) -> None:
+def _advance_l1(track: Track, code_m: float, step_m: float, interval_s: float) -> None:
     track.samples += 1
     track.age_s += interval_s
     for index, smoothing_s in ((LONG, LONG_SMOOTHING_S), (SHORT, SHORT_SMOOTHING_S)):
@@ -126,7 +131,7 @@ def _advance_l1(track: Record, code_m: float, step_m: float, interval_s: float) 
 
 @kernel
 def _advance_dual(
-    track: Record, seen: Record, clock_m: float, interval_s: float, settings: Record
+    track: Track, seen: Observation, clock_m: float, interval_s: float, settings: Smoothing
 ) -> bool:
     """Step the dual-frequency filters, unless the second band is missing or has slipped."""
     if track.dual_samples == 0 or seen.lost_lock2 or not _is_range(seen.code2_m):
@@ -153,7 +158,7 @@ def _advance_dual(
 
 
 @kernel
-def _restart_dual(track: Record, settings: Record) -> None:
+def _restart_dual(track: Track, settings: Smoothing) -> None:
     both = _is_range(track.code2_m) and math.isfinite(track.carrier_m - track.carrier2_m)
     track.dual_samples, track.dual_age_s = int(both), 0.0
     track.smoothed_m[DFREE], track.smoothed_m[DFREE2] = track.code_m, track.code2_m

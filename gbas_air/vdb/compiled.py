@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from gbas_air.jit import Octets, Record, kernel
+from gbas_air.jit import AnyRecord, Octets, kernel
 from gbas_air.vdb.fields import NO_NULL, Coding, Table
 
 
@@ -58,7 +58,7 @@ def coding_of(table: Table, name: str) -> Coding:
 
 def reader(
     name: str, table: Table, record: np.dtype[np.void], **renamed: str
-) -> Callable[[Octets, int, Record], None]:
+) -> Callable[[Octets, int, AnyRecord], None]:
     """A kernel that fills those fields of `record` that `table` has."""
     lines, codings = [], {}
     for target, is_whole, constant, coding in _matches(table, record, renamed):
@@ -70,7 +70,7 @@ def reader(
 
 def writer(
     name: str, table: Table, record: np.dtype[np.void], **renamed: str
-) -> Callable[[Octets, int, Record], bool]:
+) -> Callable[[Octets, int, AnyRecord], bool]:
     """A kernel that writes `table` from `record`, and says whether every value fitted."""
     lines, codings = ["fits = True"], {}
     for target, _, constant, coding in _matches(table, record, renamed):

@@ -6,7 +6,7 @@ from typing import Any
 
 from gbas_air.gnss.ephemeris import BROADCAST_STEP
 from gbas_air.gnss.time import WEEK_S
-from gbas_air.jit import Record, kernel
+from gbas_air.jit import AnyRecord, kernel
 
 _POLYNOMIAL = 0x8408  # x^16 + x^12 + x^5 + 1, reflected: each byte goes in low bit first
 _Steps = namedtuple("_Steps", list(BROADCAST_STEP))  # type: ignore[misc]
@@ -14,7 +14,7 @@ _STEP: Any = _Steps._make(BROADCAST_STEP.values())  # a kernel cannot read a dic
 
 
 @kernel
-def ephemeris_crc(ephemeris: Record) -> int:
+def ephemeris_crc(ephemeris: AnyRecord) -> int:
     """The CRC of subframes 1 to 3, masked, with r1 in bit 0 (Annex 10 3.6.4.2.3).
 
     The mask keeps only what an EPHEMERIS record holds, so the bits are rebuilt from its values.

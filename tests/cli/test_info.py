@@ -4,7 +4,7 @@ import pytest
 
 from gbas_air.errors import GbasError
 from gbas_air.formats.contents import describe
-from tests.formats.rinex_samples import (
+from tests.formats.rinex.samples import (
     SEM,
     YUMA,
     epoch,

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.formats.test_vdb_log import SAMPLE
+from tests.formats.vdb.test_log import SAMPLE
 
 
 def decode_into(stdout):

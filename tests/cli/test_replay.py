@@ -3,7 +3,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.runs.recordings import Field
+from tests.runs.replay.recordings import Field
 
 SECONDS = np.arange(30.0)
 SETTINGS = Path(__file__).parents[1] / "fixtures" / "v1" / "replay-settings.toml"

@@ -1,6 +1,6 @@
 import json
 
-from tests.formats.test_vdb_log import SAMPLE
+from tests.formats.vdb.test_log import SAMPLE
 from tests.vdb.samples import BLOCKS
 
 

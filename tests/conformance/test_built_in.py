@@ -5,7 +5,8 @@ import pytest
 
 from gbas_air.conformance import assert_conforms, load_vectors
 from gbas_air.conformance.vectors import BUILT_IN, Rule, load_rules
-from tools import mutants, rules_table
+from tools.manual import rules as rules_table
+from tools.mutants import planting as mutants
 
 VECTORS = load_vectors()
 
@@ -38,7 +39,7 @@ def test_a_rule_with_only_a_snapshot_counts_as_untested():
 
 
 def test_the_table_of_rules_is_current():
-    assert rules_table.PAGE.read_text("utf-8") == rules_table.page(), "python -m tools.rules_table"
+    assert rules_table.PAGE.read_text("utf-8") == rules_table.page(), "python -m tools.manual"
 
 
 def test_every_mistake_can_still_be_planted():

@@ -6,7 +6,7 @@ import pytest
 from gbas_air.conformance import assert_conforms, load_vectors, run_vector
 from gbas_air.conformance.timelines import epochs_of
 from gbas_air.errors import GbasError
-from gbas_air.formats.rinex_write import write_ephemerides, write_observations
+from gbas_air.formats.rinex.writing import write_ephemerides, write_observations
 from gbas_air.gnss.measurements import Observations
 
 AGE_1 = {"G05": {"smoothing_age_s": 1}}

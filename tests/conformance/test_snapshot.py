@@ -7,7 +7,7 @@ import pytest
 from gbas_air.conformance import load_vectors, run_vector, snapshot, write_snapshot
 from gbas_air.errors import GbasError
 from gbas_air.receiver.receiver import Receiver
-from gbas_air.runs.fly import simulate
+from gbas_air.runs.fly.flying import simulate
 
 
 @pytest.fixture(scope="module")

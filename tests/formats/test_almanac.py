@@ -3,10 +3,10 @@ import pytest
 
 from gbas_air.errors import GbasError
 from gbas_air.formats.almanac import read_almanac
-from gbas_air.formats.rinex_nav import read_ephemerides
+from gbas_air.formats.rinex.navigation import read_ephemerides
 from gbas_air.gnss.ephemeris import as_records
 from gbas_air.gnss.orbits import satellite_at
-from tests.formats.rinex_samples import SEM, YUMA, navigation_header
+from tests.formats.rinex.samples import SEM, YUMA, navigation_header
 
 WEEK_S = 604_800
 

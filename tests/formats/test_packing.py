@@ -11,8 +11,8 @@ import pytest
 from gbas_air.errors import GbasError, GbasWarning
 from gbas_air.formats import packing
 from gbas_air.formats.packing import read_unpacked, text_blocks
-from gbas_air.formats.rinex_obs import read_observations
-from tests.formats.rinex_samples import epoch, header
+from gbas_air.formats.rinex.observations import read_observations
+from tests.formats.rinex.samples import epoch, header
 
 TEXT = (header() + "".join(epoch(tenth / 10) for tenth in range(500))).encode()
 

@@ -50,11 +50,11 @@ def test_joining_almanacs_of_different_times_moves_no_satellite():
 def test_ephemerides_are_broadcastable_and_follow_the_orbits_across_the_end_of_a_week():
     almanac = nominal_almanac(time_s=START_S)
     records = as_records(almanac.ephemerides(START_S, START_S + 10_000.0))
-    assert len(records) == len(set(records[["prn", "iode"]].tolist())) == 3 * 24
+    assert len(records) == len(set(records[["sv", "iode"]].tolist())) == 3 * 24
     for name, step in BROADCAST_STEP.items():
         np.testing.assert_allclose(
             records[name] / step, np.round(records[name] / step), atol=1e-5, rtol=0
         )
     for record in records:
-        true_m = almanac.positions_m(record["toe_s"] + 3600.0)[0, record["prn"] - 1]
+        true_m = almanac.positions_m(record["toe_s"] + 3600.0)[0, record["sv"] - 1]
         assert np.linalg.norm(satellite_at(record, 3600.0)[0] - true_m) < 0.1

@@ -14,7 +14,7 @@ from scipy.stats import norm
 from gbas_air.errors import GbasError
 from gbas_air.integrity import levels
 from gbas_air.integrity.one_sky import Situation, Sky, gad_c_sigmas_m, sky_levels
-from gbas_air.integrity.projection import ROW, VERTICAL, direction_of, project
+from gbas_air.integrity.projection import VERTICAL, Row, direction_of, project
 
 SAN_FRANCISCO = np.array(
     [
@@ -134,7 +134,7 @@ def test_the_k_factors_follow_from_the_integrity_risk(receivers):
 @given(st.integers(0, 10**6), st.integers(7, 14), st.booleans())
 def test_the_projection_is_numpys_weighted_pseudo_inverse(seed, count, two_clocks):
     random = np.random.default_rng(seed)
-    rows = np.zeros(count, ROW)
+    rows = Row.zeros(count)
     rows["used"], rows["weight"] = True, random.uniform(1.0, 20.0, count)
     rows["clock"][:3] = two_clocks
     for row in rows:

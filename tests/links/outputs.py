@@ -5,7 +5,7 @@ from datetime import datetime
 import numpy as np
 
 from gbas_air.gnss.time import from_calendar
-from gbas_air.receiver.output import EPOCH, GAST_D, SATELLITE, Output
+from gbas_air.receiver.output import GAST_D, EpochRecord, Output, SatelliteRecord
 
 # Three satellites evenly round the horizon and one overhead: HDOP = VDOP = sqrt(4/3).
 TETRAHEDRON = [(0, 0, 1.0), (120, 0, 1.0), (240, 0, 1.0), (0, 90, 1.0)]
@@ -39,11 +39,11 @@ ON_FINAL = {
 
 def output(sky=TETRAHEDRON, **changes):
     """`sky` holds the azimuth, elevation and sigma of satellites 1, 2, ..."""
-    epoch = np.zeros(1, EPOCH)
+    epoch = EpochRecord.zeros(1)
     for name, value in (ON_FINAL | {"satellites_used": len(sky)} | changes).items():
         epoch[name] = value
-    satellites = np.zeros(len(sky), SATELLITE)
-    satellites["prn"] = np.arange(len(sky)) + 1
+    satellites = SatelliteRecord.zeros(len(sky))
+    satellites["sv"] = np.arange(len(sky)) + 1
     for column, name in enumerate(("azimuth_deg", "elevation_deg", "sigma_m")):
         satellites[name] = [each[column] for each in sky]
     return Output.from_records(epoch.item(), satellites.tobytes())

@@ -16,7 +16,7 @@ from gbas_air.links.server import Server, address_of, listening
 from gbas_air.links.serving import Link
 from gbas_air.links.session import Session
 from gbas_air.links.xplane import XPlaneProtocol
-from gbas_air.runs.live import LiveReceiver
+from gbas_air.runs.live.receiver import LiveReceiver
 from gbas_air.vdb.fas import FinalApproach
 from tests.links import flights
 

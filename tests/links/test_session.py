@@ -4,7 +4,7 @@ import pytest
 
 from gbas_air.links.json_protocol import JsonProtocol
 from gbas_air.links.session import RESTART_PACKETS, Counts, Session
-from gbas_air.runs.live import LiveReceiver
+from gbas_air.runs.live.receiver import LiveReceiver
 from gbas_air.vdb.fas import FinalApproach
 from tests.links.flights import THRESHOLD, VELOCITY, json_packet, place
 

@@ -3,7 +3,7 @@
 import functools
 
 from gbas_air.receiver.receiver import Receiver
-from gbas_air.runs.fly import simulate
+from gbas_air.runs.fly.flying import simulate
 
 
 @functools.cache

@@ -8,19 +8,19 @@ from gbas_air import report
 from gbas_air.errors import GbasError
 from gbas_air.gnss.geodesy import to_ecef
 from gbas_air.receiver.output import (
-    EPOCH,
+    EpochRecord,
     EPOCH_FIELDS,
     GAST_C,
     GAST_D,
-    SATELLITE,
+    SatelliteRecord,
     SATELLITE_FIELDS,
     Table,
 )
 from gbas_air.receiver.reasons import Exclusion, Flag
 from gbas_air.report import findings
 from gbas_air.report.receiver_plots import monitors
-from gbas_air.runs.fly import fly
-from gbas_air.runs.results import RunWriter
+from gbas_air.runs.fly.flying import fly
+from gbas_air.runs.results.gathering import RunWriter
 from gbas_air.vdb.broadcast import Broadcast
 
 TRUTH_M = to_ecef(0.0, 0.0, 0.0)  # where x is up
@@ -28,15 +28,15 @@ TRUTH_M = to_ecef(0.0, 0.0, 0.0)  # where x is up
 
 def made_up(edit=None, epochs=10, truth_m=TRUTH_M, title="made up", **extra):
     """A second an epoch, 1 m too high under a bound of 4 m and a limit of 10 m, until edited."""
-    rows, satellites = np.zeros(epochs, EPOCH), np.zeros((epochs, 2), SATELLITE)
+    rows, satellites = EpochRecord.zeros(epochs), SatelliteRecord.grid(epochs, 2)
     for records, fields in ((rows, EPOCH_FIELDS), (satellites, SATELLITE_FIELDS)):
-        for name in (name for name, kind in fields.items() if kind is float):
+        for name in (name for name in fields if records[name].dtype.kind == "f"):
             records[name] = np.nan
     values = {"time_s": 1e9 + np.arange(epochs), "service": GAST_D, "x_m": TRUTH_M[0] + 1.0}
     values |= {"y_m": 0, "z_m": 0, "course_deg": 0, "glide_path_deg": 3, "satellites_used": 2}
     for name, value in (values | {"vpl_m": 4, "lpl_m": 2, "val_m": 10, "lal_m": 40}).items():
         rows[name] = value
-    satellites["prn"] = 5, 12
+    satellites["sv"] = 5, 12
     satellites["azimuth_deg"], satellites["elevation_deg"] = (90, 180), (30, 80)
     if edit:
         edit(rows, satellites)

@@ -7,7 +7,7 @@ import pytest
 from gbas_air.errors import GbasError, GbasWarning
 from gbas_air.ground.config import StationConfig
 from gbas_air.receiver.config import ReceiverConfig
-from gbas_air.runs.fly import fly, receive, simulate
+from gbas_air.runs.fly.flying import fly, receive, simulate
 from gbas_air.sim.flight import Flight
 from gbas_air.sim.injection import RecordingInjector
 from gbas_air.sim.radio_faults import BitErrors, ForeignStation, VdbLoss

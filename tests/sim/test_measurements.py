@@ -8,7 +8,7 @@ import pymap3d
 import pytest
 
 from gbas_air.gnss.signals import WAVELENGTH_M
-from gbas_air.runs.fly import fly, simulate, write_rinex
+from gbas_air.runs.fly.flying import fly, simulate, write_rinex
 from gbas_air.sim.flight import Flight
 from gbas_air.sim.noise import CodeErrors
 from gbas_air.sim.scenario import Scenario

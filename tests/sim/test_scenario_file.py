@@ -6,7 +6,7 @@ import attrs
 import pytest
 
 from gbas_air.errors import GbasError
-from gbas_air.runs.fly import fly, simulate
+from gbas_air.runs.fly.flying import fly, simulate
 from gbas_air.sim.faults import KINDS, read_faults
 from gbas_air.sim.range_faults import ClockRamp
 from gbas_air.sim.scenario import Scenario

@@ -82,7 +82,10 @@ def check_block(block):
     """The compiled and Python readers agree, and what encodes again decodes the same."""
     octets = as_octets(block)
     assert reading.block_length(octets, 0, len(octets)) == len(block)
-    corrections, station, fas = map(record, (records.CORRECTIONS, records.STATION, records.FAS))
+    corrections, station, fas = map(
+        record,
+        (records.CorrectionMessage.dtype, records.StationMessage.dtype, records.FasBlock.dtype),
+    )
     kind = block[4]
     read = kind in (1, 11) and reading.read_corrections(octets, corrections)
     read |= kind == 2 and reading.read_station(octets, station)

@@ -6,7 +6,7 @@ import attrs
 import pytest
 
 from gbas_air.receiver.receiver import Receiver
-from gbas_air.runs.fly import simulate
+from gbas_air.runs.fly.flying import simulate
 from gbas_air.vdb.broadcast import Broadcast
 from tests.vdb.samples import corrupted
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gbas_air.errors import GbasError
-from gbas_air.gnss.ephemeris import EPHEMERIS
+from gbas_air.gnss.ephemeris import EphemerisRecord
 from gbas_air.vdb.ephemeris_crc import crc_field, ephemeris_crc
 from gbas_air.vdb.subframes import subframes_crc
 
@@ -40,7 +40,7 @@ UNSIGNED = {
 
 def decoded(data):
     """The subframes' values, with the twelve digits that a RINEX file keeps."""
-    bits, ephemeris = f"{int.from_bytes(data):0576b}", np.zeros(1, EPHEMERIS).view(np.recarray)[0]
+    bits, ephemeris = f"{int.from_bytes(data):0576b}", EphemerisRecord.zeros(1).view(np.recarray)[0]
     for name, (first, size, step) in (SIGNED | UNSIGNED).items():
         raw = int(bits[first : first + size], 2) - (name in SIGNED) * int(bits[first]) * 2**size
         ephemeris[name] = float(f"{raw * step:.11e}")

@@ -89,7 +89,7 @@ def test_each_message_decodes_to_its_stated_values_and_encodes_from_them(example
 
 
 def test_the_kernels_read_and_write_the_same_messages(examples):
-    out, message = records.application_buffer(), record(records.CORRECTIONS)
+    out, message = records.application_buffer(), record(records.CorrectionMessage.dtype)
     for stated in (each for example in examples("messages") for each in example["messages"]):
         block = bytes.fromhex(stated["octets"])
         assert check_block(block) == "accepted"

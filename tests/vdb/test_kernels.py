@@ -20,7 +20,7 @@ from tests.vdb.samples import BLOCKS, record, sealed
 
 
 def type_1():
-    message = record(records.CORRECTIONS)
+    message = record(records.CorrectionMessage.dtype)
     assert read_corrections(as_octets(BLOCKS[1]), message)
     return message
 
@@ -53,11 +53,13 @@ def test_type_11_leaves_nothing_of_an_earlier_type_1():
     ids=["no body", "short", "long", "Z-count of 1200 s", "19 measurements"],
 )
 def test_malformed_corrections_are_refused(unchecked):
-    assert not read_corrections(as_octets(sealed(unchecked)), record(records.CORRECTIONS))
+    assert not read_corrections(
+        as_octets(sealed(unchecked)), record(records.CorrectionMessage.dtype)
+    )
 
 
 def test_station_data_comes_in_the_receivers_units_and_forgets_absent_blocks():
-    station = record(records.STATION)
+    station = record(records.StationMessage.dtype)
     assert read_station(as_octets(BLOCKS[2]), station)
     assert (station.reference_receivers, station.dmax_m, station.slot_group) == (4, 50_000, 0x30)
     bare = decode_block(BLOCKS[2]) | {"additional_data_blocks": [], "reference_receivers": None}
@@ -72,22 +74,22 @@ def test_station_data_comes_in_the_receivers_units_and_forgets_absent_blocks():
 )
 def test_an_unknown_additional_block_is_skipped_and_a_broken_one_refused(tail, good):
     block = sealed(BLOCKS[2][:-4] + bytes.fromhex(tail))
-    assert read_station(as_octets(block), record(records.STATION)) == good
+    assert read_station(as_octets(block), record(records.StationMessage.dtype)) == good
 
 
 def test_an_approach_is_picked_by_its_selector():
-    fas, block = record(records.FAS), as_octets(BLOCKS[4])
+    fas, block = record(records.FasBlock.dtype), as_octets(BLOCKS[4])
     assert (read_fas(block, 4, fas), read_fas(block, 21, fas)) == (0, 1)
     assert (fas.runway_number, fas.path_letter, fas.tch_m) == (33, 7, 15.25)
 
 
 def test_a_bad_fas_crc_spoils_only_its_own_approach():
     block = as_octets(sealed(BLOCKS[4][:20] + b"\0" + BLOCKS[4][21:-4]))
-    assert [read_fas(block, rpds, record(records.FAS)) for rpds in (3, 21)] == [-1, 1]
+    assert [read_fas(block, rpds, record(records.FasBlock.dtype)) for rpds in (3, 21)] == [-1, 1]
 
 
 def test_feet_designator_0_and_do_not_use_reach_the_record():
-    message, fas = decode_block(BLOCKS[4]), record(records.FAS)
+    message, fas = decode_block(BLOCKS[4]), record(records.FasBlock.dtype)
     message["data_sets"][0] |= {"tch": 50, "tch_unit": "ft", "fasval_m": 50.8, "faslal_m": None}
     message["data_sets"][0]["approach_performance_designator"] = 0
     assert read_fas(as_octets(encode_block(message)), 3, fas) == 1

@@ -6,11 +6,11 @@ import time
 import numpy as np
 import pytest
 
-from gbas_air.formats.rinex_obs import ObservationStream
-from gbas_air.formats.rinex_write import write_observations
+from gbas_air.formats.rinex.observations import ObservationStream
+from gbas_air.formats.rinex.writing import write_observations
 from gbas_air.gnss.measurements import Observations
-from gbas_air.receiver.output import EPOCH, SATELLITE, Table
-from gbas_air.runs.results import RunWriter
+from gbas_air.receiver.output import EpochRecord, SatelliteRecord, Table
+from gbas_air.runs.results.gathering import RunWriter
 from gbas_air.vdb.broadcast import Broadcast
 
 START_S = 2200 * 604_800.0
@@ -47,7 +47,10 @@ def test_reading_a_day_at_1_hz(benchmark, tmp_path, second_band):
 
 def test_writing_the_results_of_a_day_at_1_hz(benchmark, tmp_path):
     rng = np.random.default_rng(1)
-    epochs, satellites = np.zeros(3600, EPOCH), np.zeros((3600, len(NAMES)), SATELLITE)
+    epochs, satellites = (
+        EpochRecord.zeros(3600),
+        np.zeros((3600, len(NAMES)), SatelliteRecord.dtype),
+    )
     for records in (epochs, satellites):
         for name in records.dtype.names:
             if records.dtype[name].kind == "f":

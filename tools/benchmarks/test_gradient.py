@@ -9,7 +9,7 @@ import pytest
 
 from gbas_air.studies.gradient import GradientConfig, gradient_study
 from gbas_air.studies.gradient.threats import random_threats
-from tools.plain_gradient import fly_plainly
+from tools.plain.gradient import fly_plainly
 
 TRIALS, PLAIN_TRIALS = 2**21, 10_000
 # Not getrusage: there a child's peak starts at its parent's size.

@@ -7,7 +7,7 @@ import time
 
 from gbas_air.links.json_protocol import JsonProtocol
 from gbas_air.links.session import Session
-from gbas_air.runs.live import LiveReceiver
+from gbas_air.runs.live.receiver import LiveReceiver
 from gbas_air.vdb.fas import FinalApproach
 from tests.links import flights
 

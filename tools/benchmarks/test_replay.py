@@ -12,8 +12,8 @@ import pytest
 
 from gbas_air.ground.config import StationConfig
 from gbas_air.ground.station import Station
-from gbas_air.runs.replay import replay
-from tests.runs.recordings import Field, real_pair
+from gbas_air.runs.replay.replaying import replay
+from tests.runs.replay.recordings import Field, real_pair
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
 DAY_S = 86_400

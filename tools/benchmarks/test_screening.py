@@ -12,7 +12,7 @@ from gbas_air.studies.availability.region import conus_sites
 from gbas_air.studies.availability.survey import survey_sites
 from gbas_air.studies.screening.day import ScreeningStudy, screen_day
 from gbas_air.studies.skies import Location, day_s, motion
-from tools import plain_studies
+from tools.plain import studies as plain_studies
 
 NEWARK = (40.6925, -74.1687)
 SAMPLE_STEP_S = 3600.0

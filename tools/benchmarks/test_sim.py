@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gbas_air.runs.fly import fly
-from gbas_air.runs.live import LiveReceiver
+from gbas_air.runs.fly.flying import fly
+from gbas_air.runs.live.receiver import LiveReceiver
 from gbas_air.sim.range_faults import IonoFront
 from gbas_air.sim.scenario import Scenario
 from gbas_air.sim.sections import SkySettings

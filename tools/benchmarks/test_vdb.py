@@ -48,7 +48,12 @@ def with_12_satellites(kind):
 def test_an_epoch_of_types_1_2_4_and_11(benchmark):
     applications = with_12_satellites(1) + BLOCKS[2], with_12_satellites(11) + BLOCKS[4]
     bursts = [as_octets(encode_burst(0, each)) for each in applications]
-    into = list(map(record, (records.CORRECTIONS, records.STATION, records.FAS)))
+    into = list(
+        map(
+            record,
+            (records.CorrectionMessage.dtype, records.StationMessage.dtype, records.FasBlock.dtype),
+        )
+    )
     data = np.zeros(256, np.uint8)
 
     def run():

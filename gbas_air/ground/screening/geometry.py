@@ -17,8 +17,8 @@ from gbas_air.ground.screening.pierce import pierce_points, relative_speeds_mps
 from gbas_air.ground.screening.threats import ThreatModel
 from gbas_air.integrity.levels import K_FFMD
 from gbas_air.integrity.limits import DECISION_HEIGHT_M, vertical_limit_m
-from gbas_air.integrity.projection import MAX_RECEIVERS, ROW
-from gbas_air.jit import Bools, Floats, Ints, Records
+from gbas_air.integrity.projection import MAX_RECEIVERS, Row
+from gbas_air.jit import AnyRecords, Bools, Floats, Ints
 
 CAT_I_VAL_M = 10.0
 K_MD_E = 5.085  # Seo's
@@ -41,13 +41,13 @@ class Path(NamedTuple):
 class Geometry:
     """`subsets[0]` is all in view. `design` is the place where availability is counted."""
 
-    views: Records
-    places: Records
-    design: Records
+    views: AnyRecords
+    places: AnyRecords
+    design: AnyRecords
     subsets: Bools
-    rows: Records
+    rows: AnyRecords
 
-    def assess(self, steps: Ints) -> Records:
+    def assess(self, steps: Ints) -> AnyRecords:
         """The outcome at each place for each subset."""
         out = np.empty((len(self.places), len(self.subsets)), hazard.OUTCOME)
         hazard.assess(self.rows, self.views, self.places, self.subsets, steps, out)
@@ -58,11 +58,11 @@ class Geometry:
         places, subsets = np.nonzero(self.assess(steps)["hazard"])
         return list(zip(places.tolist(), subsets.tolist(), strict=True))
 
-    def at_design(self, steps: Ints) -> Records:
+    def at_design(self, steps: Ints) -> AnyRecords:
         """The outcome for each subset at the design distance."""
         return attrs.evolve(self, places=self.design).assess(steps)[0]
 
-    def solve(self, place: int, subset: int, steps: Ints) -> tuple[Records, float, float]:
+    def solve(self, place: int, subset: int, steps: Ints) -> tuple[AnyRecords, float, float]:
         """A subset's projected rows, VPL_H0 and VPL_eph. The next call overwrites the rows."""
         at = self.places[place]
         sky = self.views[at["view_index"]]
@@ -111,7 +111,7 @@ def geometry_of(
         moved_m = satellites_m + time_s * velocities_mps
         _look(skies, paths, config.threat_model, station_m, moved_m, velocities_mps)
     in_a_row = views.reshape(len(times_s) * len(paths), count)
-    return Geometry(in_a_row, places, design, subsets, np.zeros(count, ROW))
+    return Geometry(in_a_row, places, design, subsets, Row.zeros(count))
 
 
 @functools.lru_cache(maxsize=32)
@@ -127,7 +127,7 @@ def subsets_of(count: int, lost: int, ten_channels: bool) -> Bools:
 
 
 def _look(
-    skies: Records,
+    skies: AnyRecords,
     paths: Sequence[Path],
     threat: ThreatModel,
     station_m: Floats,
@@ -157,7 +157,7 @@ def _look(
 @functools.lru_cache(maxsize=8)
 def _places(
     config: ScreeningConfig, paths: tuple[Path, ...], k_ffmd: float, k_md_e: float
-) -> tuple[Records, Records]:
+) -> tuple[AnyRecords, AnyRecords]:
     """Every place, by view and distance; and the design place of the first view."""
     grid = product(range(len(paths)), config.decision_distances_m, config.approach_distances_m)
     spots = [(0, config.design_distance_m, 0.0), *dict.fromkeys(grid)]

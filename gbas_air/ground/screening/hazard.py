@@ -13,7 +13,7 @@ from gbas_air.ground.screening.parameters import P_STEP, SIGMA_STEP_M, VIG_STEP
 from gbas_air.integrity.levels import axis_sigma_m, ephemeris_level_m
 from gbas_air.integrity.projection import VERTICAL, direction_of, project
 from gbas_air.integrity.sigmas import AIR_MULTIPATH, AIR_NOISE, curve_m, sigma_iono_m
-from gbas_air.jit import Bools, Floats, Ints, Record, Records, kernel, layout
+from gbas_air.jit import AnyRecord, AnyRecords, Bools, Floats, Ints, kernel, layout
 from gbas_air.smoothing.filters import LONG_SMOOTHING_S
 
 MAX_SATELLITES = 18
@@ -46,7 +46,7 @@ OUTCOME = layout(h0_m=float, ephemeris_m=float, miev_m=float, approved=bool, haz
 
 
 @kernel
-def aim(sky: Records, enu: Floats, course_deg: float) -> None:
+def aim(sky: AnyRecords, enu: Floats, course_deg: float) -> None:
     """Enter each satellite's direction and airborne variance."""
     for index, satellite in enumerate(sky):
         azimuth_deg, elevation_deg = azimuth_elevation_deg(load(enu[index]))
@@ -56,7 +56,7 @@ def aim(sky: Records, enu: Floats, course_deg: float) -> None:
 
 
 @kernel
-def weigh(rows: Records, sky: Records, place: Record, steps: Ints) -> None:
+def weigh(rows: AnyRecords, sky: AnyRecords, place: AnyRecord, steps: Ints) -> None:
     """Enter what the aircraft makes of the broadcast (Seo 6 to 8, without troposphere)."""
     for index, row in enumerate(rows):
         direction = load(sky[index].direction)
@@ -70,7 +70,7 @@ def weigh(rows: Records, sky: Records, place: Record, steps: Ints) -> None:
 
 
 @kernel
-def miev_m(rows: Records, sky: Records, place: Record) -> float:
+def miev_m(rows: AnyRecords, sky: AnyRecords, place: AnyRecord) -> float:
     """The largest vertical error from a front on two satellites (Seo 2).
 
     The front rides on one of them unseen, and the CCD monitor may cut the other's error short.
@@ -92,7 +92,7 @@ def miev_m(rows: Records, sky: Records, place: Record) -> float:
 
 @kernel
 def levels_m(
-    rows: Records, sky: Records, place: Record, subset: Bools
+    rows: AnyRecords, sky: AnyRecords, place: AnyRecord, subset: Bools
 ) -> tuple[float, float, float]:
     """VPL_H0, VPL_eph and MIEV of weighed rows. Infinite if the subset fixes no position."""
     for index, row in enumerate(rows):
@@ -106,7 +106,12 @@ def levels_m(
 
 @kernel
 def assess(
-    rows: Records, views: Records, places: Records, subsets: Bools, steps: Ints, out: Records
+    rows: AnyRecords,
+    views: AnyRecords,
+    places: AnyRecords,
+    subsets: Bools,
+    steps: Ints,
+    out: AnyRecords,
 ) -> int:
     """Fill `out[place, subset]`, and count the hazards."""
     hazards = 0
@@ -134,7 +139,7 @@ def assess(
 
 @kernel
 def lift(
-    rows: Records, sky: Records, place: Record, subset: Bools, steps: Ints, ceiling: Ints
+    rows: AnyRecords, sky: AnyRecords, place: AnyRecord, subset: Bools, steps: Ints, ceiling: Ints
 ) -> bool:
     """Raise each count that is below its ceiling, a step at a time, until this hazard is gone."""
     while True:

@@ -13,7 +13,7 @@ from gbas_air.integrity.sigmas import (
     sigma_ground_m,
     variance_gain,
 )
-from gbas_air.jit import Floats, Records, layout
+from gbas_air.jit import AnyRecords, Floats, layout
 from gbas_air.settings import between
 from gbas_air.sim.correlators.correlation import discriminator
 from gbas_air.sim.correlators.design import REFERENCE
@@ -48,7 +48,7 @@ class Environment:
         rise_db = self.cn0_zenith_dbhz - self.cn0_horizon_dbhz
         return self.cn0_horizon_dbhz + rise_db * np.sin(np.radians(elevation_deg))
 
-    def echoes(self, airborne: bool) -> Records:
+    def echoes(self, airborne: bool) -> AnyRecords:
         """Four scatterers whose echoes weaken in proportion to their delay, and the ground.
 
         These are our choice. On final approach the ground is far, weak and quick to fade.

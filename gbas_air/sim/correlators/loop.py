@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gbas_air import saving
-from gbas_air.jit import Floats, Record, Records, kernel, layout
+from gbas_air.jit import AnyRecord, AnyRecords, Floats, kernel, layout
 from gbas_air.sim.correlators.correlation import discriminator
 from gbas_air.sim.correlators.design import Design
 from gbas_air.sim.correlators.environment import ECHOES, Environment, echo_strengths
@@ -85,10 +85,10 @@ class TrackingLoops:
 
 @kernel
 def _track(
-    loops: Records,
+    loops: AnyRecords,
     tables: Floats,
-    echoes: Records,
-    channels: Records,
+    echoes: AnyRecords,
+    channels: AnyRecords,
     signals: Floats,
     shocks: Floats,
     errors_m: Floats,
@@ -114,13 +114,13 @@ def _track(
 
 
 @kernel
-def _move(channel: Record, loop: Record, by_m: float) -> None:
+def _move(channel: AnyRecord, loop: AnyRecord, by_m: float) -> None:
     """A loop that has lost the peak is held a chip from it."""
     channel.error_m = min(max(channel.error_m + by_m, -loop.chip_m), loop.chip_m)
 
 
 @kernel
-def _drift(channel: Record, echoes: Records, step_s: float, shock: Floats) -> None:
+def _drift(channel: AnyRecord, echoes: AnyRecords, step_s: float, shock: Floats) -> None:
     """Each echo's phase walks at random, so that its cosine forgets as a Markov process does."""
     for index in range(ECHOES):
         spread_rad = math.sqrt(2.0 * step_s / echoes[index].correlation_s)
@@ -130,10 +130,10 @@ def _drift(channel: Record, echoes: Records, step_s: float, shock: Floats) -> No
 
 @kernel
 def _acquire(
-    loop: Record,
+    loop: AnyRecord,
     tables: Floats,
-    echoes: Records,
-    channel: Record,
+    echoes: AnyRecords,
+    channel: AnyRecord,
     sine: float,
     strength: float,
     shock: Floats,
@@ -148,7 +148,12 @@ def _acquire(
 
 @kernel
 def _discriminate(
-    loop: Record, tables: Floats, echoes: Records, channel: Record, sine: float, strength: float
+    loop: AnyRecord,
+    tables: Floats,
+    echoes: AnyRecords,
+    channel: AnyRecord,
+    sine: float,
+    strength: float,
 ) -> tuple[float, float]:
     """The dot-product discriminator over the prompt's power, and the prompt's amplitude."""
     curve_m, peak = _look_up(tables, channel.error_m * loop.points_per_m)

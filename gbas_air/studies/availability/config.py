@@ -17,7 +17,7 @@ from gbas_air.integrity.sigmas import (
     ifree_noise_ratio,
     variance_gain,
 )
-from gbas_air.jit import Floats, Records
+from gbas_air.jit import AnyRecords, Floats
 from gbas_air.receiver.config import SERVICES, ReceiverConfig
 from gbas_air.settings import between, one_of
 from gbas_air.smoothing.filters import LONG_SMOOTHING_S, SHORT_SMOOTHING_S
@@ -75,7 +75,7 @@ class AvailabilityStudy:
                 chances[seen, lost] += probability * ways / math.comb(satellites, out)
         return chances
 
-    def models(self) -> Records:
+    def models(self) -> AnyRecords:
         """The hybrid has two, and takes the better (Konno's strategy II)."""
         names = ("dfree", "ifree") if self.service == "hybrid" else (self.service,)
         models = np.zeros(len(names), MODEL)

@@ -6,7 +6,7 @@ import numpy as np
 
 from gbas_air.files import PathLike
 from gbas_air.formats.page import BLUE, GREY, INK, RED, Page, new_figure
-from gbas_air.jit import Floats, Records
+from gbas_air.jit import AnyRecords, Floats
 from gbas_air.studies.availability.fronts import SLOW_MPS, Hideouts
 from gbas_air.studies.availability.region import CONUS
 from gbas_air.studies.availability.survey import Day, Survey
@@ -82,7 +82,7 @@ def _draw_day(page: Page, found: Survey) -> None:
     page.figure(figure, "Dashed: VAL. Unavailability is weighted over the satellite outages.")
 
 
-def _draw_maps(page: Page, sites: Records, hybrid: bool) -> None:
+def _draw_maps(page: Page, sites: AnyRecords, hybrid: bool) -> None:
     from matplotlib.colors import BoundaryNorm
 
     bands = BoundaryNorm(_BANDS, 256)
@@ -104,7 +104,9 @@ def _draw_maps(page: Page, sites: Records, hybrid: bool) -> None:
             )
 
 
-def _map(sites: Records, values: Floats, cmap: str = "viridis", **colours: Any) -> tuple[Any, Any]:
+def _map(
+    sites: AnyRecords, values: Floats, cmap: str = "viridis", **colours: Any
+) -> tuple[Any, Any]:
     latitudes, rows = np.unique(sites["latitude_deg"], return_inverse=True)
     longitudes, columns = np.unique(sites["longitude_deg"], return_inverse=True)
     cells = np.full((len(latitudes), len(longitudes)), np.nan)

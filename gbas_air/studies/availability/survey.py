@@ -11,8 +11,8 @@ import numpy as np
 from gbas_air.errors import GbasError
 from gbas_air.files import PathLike
 from gbas_air.gnss.almanac import Almanac, nominal_almanac
-from gbas_air.integrity.projection import ROW
-from gbas_air.jit import Floats, Records, layout
+from gbas_air.integrity.projection import Row
+from gbas_air.jit import AnyRecords, Floats, layout
 from gbas_air.studies.availability.config import AvailabilityStudy
 from gbas_air.studies.availability.sweep import EPOCH, sweep
 from gbas_air.studies.runner import run_chunks
@@ -39,7 +39,7 @@ class Survey:
 
     study: AvailabilityStudy
     almanac: Almanac
-    sites: Records
+    sites: AnyRecords
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -97,8 +97,8 @@ class Day:
     """What is the same at every site."""
 
     satellites_m: Floats
-    clocks: Records
-    models: Records
+    clocks: AnyRecords
+    models: AnyRecords
     chances: Floats
 
     @classmethod
@@ -109,10 +109,10 @@ class Day:
         satellites_m = almanac.positions_m(almanac.time_s + day_s(study.step_s))
         return cls(satellites_m, clocks, study.models(), study.chances(len(clocks)))
 
-    def at(self, site: Location) -> Records:
+    def at(self, site: Location) -> AnyRecords:
         """Each epoch's satellite count, all-in-view VPL and instantaneous availability."""
         epochs = np.zeros(len(self.satellites_m), EPOCH)
-        rows = np.zeros((len(self.models), len(self.clocks)), ROW)
+        rows = np.zeros((len(self.models), len(self.clocks)), Row.dtype)
         enu = site.directions(self.satellites_m)
         sweep(enu, self.clocks, self.models, self.chances, rows, epochs)
         epochs["availability"] = np.round(epochs["availability"], 12)

@@ -13,7 +13,7 @@ from gbas_air.integrity.sigmas import (
     sigma_ground_m,
     sigma_iono_m,
 )
-from gbas_air.jit import Floats, Ints, Record, Records, kernel, layout
+from gbas_air.jit import AnyRecord, AnyRecords, Floats, Ints, kernel, layout
 
 _NOISE, _MULTIPATH, _GAD_C = AIR_NOISE["B"], AIR_MULTIPATH["A"], 2
 
@@ -44,7 +44,12 @@ EPOCH = layout(satellites=int, vpl_m=float, availability=float, advantaged=int, 
 
 @kernel
 def sweep(
-    enu: Floats, clocks: Ints, models: Records, chances: Floats, rows: Records, epochs: Records
+    enu: Floats,
+    clocks: Ints,
+    models: AnyRecords,
+    chances: Floats,
+    rows: AnyRecords,
+    epochs: AnyRecords,
 ) -> None:
     """Konno 5-11. `chances[n, j]` is that of losing a given j of n in view, and no other of them.
 
@@ -66,7 +71,7 @@ def sweep(
 
 
 @kernel
-def _count_switches(rows: Records, count: int, models: Records, epoch: Record) -> None:
+def _count_switches(rows: AnyRecords, count: int, models: AnyRecords, epoch: AnyRecord) -> None:
     """Konno 7.2.3: when DFree loses a satellite, does a switch to IFree on all help or harm?"""
     ifree = _level_m(rows[1, :count], models[1], 0) <= models[1].val_m
     for satellite in range(count):
@@ -76,7 +81,9 @@ def _count_switches(rows: Records, count: int, models: Records, epoch: Record) -
 
 
 @kernel
-def _best_level_m(rows: Records, count: int, models: Records, out: int, enough_m: float) -> float:
+def _best_level_m(
+    rows: AnyRecords, count: int, models: AnyRecords, out: int, enough_m: float
+) -> float:
     best_m = math.inf
     for which, model in enumerate(models):
         if best_m > enough_m:
@@ -85,7 +92,7 @@ def _best_level_m(rows: Records, count: int, models: Records, out: int, enough_m
 
 
 @kernel
-def _level_m(rows: Records, model: Record, out: int) -> float:
+def _level_m(rows: AnyRecords, model: AnyRecord, out: int) -> float:
     """The VPL without the satellites in the bit set `out`. Infinite for a sky that is refused."""
     for index, row in enumerate(rows):
         row.used = not out >> index & 1
@@ -111,7 +118,7 @@ def _level_m(rows: Records, model: Record, out: int) -> float:
 
 
 @kernel
-def _enter(rows: Records, enu: Floats, clocks: Ints, model: Record) -> int:
+def _enter(rows: AnyRecords, enu: Floats, clocks: Ints, model: AnyRecord) -> int:
     """Fill a row for each satellite in view (Konno 2-33, 5-3, 6-3), and count them."""
     count = 0
     for satellite in range(len(enu)):
@@ -133,7 +140,7 @@ def _enter(rows: Records, enu: Floats, clocks: Ints, model: Record) -> int:
 
 
 @kernel
-def _iono_m2(model: Record, sin_elevation: float, lag_s: float) -> float:
+def _iono_m2(model: AnyRecord, sin_elevation: float, lag_s: float) -> float:
     distance_m, speed_mps = model.distance_m, model.speed_mps
     return sigma_iono_m(sin_elevation, model.sigma_vig, distance_m, lag_s, speed_mps) ** 2
 

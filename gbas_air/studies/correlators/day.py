@@ -7,7 +7,7 @@ import numpy as np
 
 from gbas_air.integrity import levels, sigmas
 from gbas_air.integrity.one_sky import Situation, gad_c_sigmas_m
-from gbas_air.integrity.projection import MAX_RECEIVERS, ROW, VERTICAL, project
+from gbas_air.integrity.projection import MAX_RECEIVERS, VERTICAL, Row, project
 from gbas_air.jit import Floats
 from gbas_air.smoothing.filters import LONG_SMOOTHING_S
 from gbas_air.studies.correlators.statistics import RECEIVER
@@ -46,7 +46,7 @@ def vertical_levels_m(airborne_m: Floats) -> Floats:
     for sky in _skies():
         elevation_deg = np.degrees(np.arcsin(sky[:, 2]))
         lag = (_AT.sigma_vig_m_per_m, _AT.distance_m, LONG_SMOOTHING_S, _AT.speed_mps)
-        rows = np.zeros(len(sky), ROW)
+        rows = Row.zeros(len(sky))
         rows["used"], rows["direction"] = True, sky
         rows["variance_m2"] = (
             gad_c_sigmas_m(elevation_deg, sigmas.GROUND_A2_M[2]) ** 2

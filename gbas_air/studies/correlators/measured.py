@@ -10,13 +10,13 @@ import numpy as np
 
 from gbas_air.errors import GbasError
 from gbas_air.files import PathLike, plain_json
-from gbas_air.formats.rinex_nav import read_ephemerides
-from gbas_air.formats.rinex_obs import ObservationFile, path_list, read_observations
+from gbas_air.formats.rinex.navigation import read_ephemerides
+from gbas_air.formats.rinex.observations import ObservationFile, path_list, read_observations
 from gbas_air.gnss.ephemeris import as_records
 from gbas_air.gnss.geodesy import local_axes, to_geodetic
 from gbas_air.gnss.orbits import ANY_IOD, find_ephemeris, line_of_sight, satellite_at
 from gbas_air.gnss.vectors import Vector, dot
-from gbas_air.jit import Floats, Records, kernel
+from gbas_air.jit import AnyRecords, Floats, kernel
 from gbas_air.studies.correlators.config import MAX_DESIGNS
 from gbas_air.studies.correlators.overbound import (
     BLOCK_S,
@@ -83,7 +83,7 @@ class _Recording:
     path: PathLike
     file: ObservationFile
     interval_s: float
-    statistics: Records
+    statistics: AnyRecords
 
 
 def measure_receivers(
@@ -119,7 +119,7 @@ def _recording(path: PathLike) -> _Recording:
 
 
 def _result(
-    name: str, own: _Recording, base: _Recording | None, ephemerides: Records | None
+    name: str, own: _Recording, base: _Recording | None, ephemerides: AnyRecords | None
 ) -> ReceiverResult:
     dsigma_m = own.statistics["dsigma_m"] - (_base_dsigma_m(base, own) if base else 0.0)
     elevation_deg, kept = np.full(dsigma_m.shape, np.nan), np.isfinite(dsigma_m)
@@ -158,7 +158,7 @@ def _base_dsigma_m(base: _Recording, own: _Recording) -> Floats:
     return found_m
 
 
-def _find_elevations(own: _Recording, ephemerides: Records, elevation_deg: Floats) -> None:
+def _find_elevations(own: _Recording, ephemerides: AnyRecords, elevation_deg: Floats) -> None:
     if (place_m := own.file.antenna_m) is None:
         raise GbasError(f"{own.path}: elevations need the header's APPROX POSITION XYZ")
     up, observations = local_axes(*to_geodetic(place_m)[:2])[2], own.file.observations
@@ -167,14 +167,19 @@ def _find_elevations(own: _Recording, ephemerides: Records, elevation_deg: Float
 
 @kernel
 def _elevations(
-    ephemerides: Records, place_m: Vector, up: Vector, times_s: Floats, rows: Records, out: Floats
+    ephemerides: AnyRecords,
+    place_m: Vector,
+    up: Vector,
+    times_s: Floats,
+    rows: AnyRecords,
+    out: Floats,
 ) -> None:
     for column in range(rows.shape[1]):
         index, chosen_s = -1, -math.inf
         for epoch in range(len(times_s)):
             time_s = times_s[epoch]
             if time_s - chosen_s > BLOCK_S:  # any current orbit is good enough for an elevation
-                index = find_ephemeris(ephemerides, rows[epoch, column].prn, ANY_IOD, time_s)
+                index = find_ephemeris(ephemerides, rows[epoch, column].sv, ANY_IOD, time_s)
                 chosen_s = time_s
             if index >= 0:
                 orbit = ephemerides[index]

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from gbas_air.gnss.signals import iono_ratio
-from gbas_air.jit import Floats, Records, kernel, layout
+from gbas_air.jit import AnyRecords, Floats, kernel, layout
 from gbas_air.receiver.config import ReceiverConfig
 from gbas_air.smoothing.divergence import AIR_CCD_SMOOTHING_S
 from gbas_air.smoothing.filters import LONG_SMOOTHING_S
-from gbas_air.smoothing.track import LONG, SHORT, SMOOTHING, TRACK, update_track
+from gbas_air.smoothing.track import LONG, SHORT, Smoothing, Track, update_track
 
 RECEIVER = ReceiverConfig(service="gast-d")
 STATISTICS = layout(smoothed_m=float, dsigma_m=float, ccd_mps=float)
@@ -22,11 +22,11 @@ class Monitors:
         self, satellites: int, wait_s: float, max_gap_s: float, slip_threshold_m: float
     ) -> None:
         row = (max_gap_s, slip_threshold_m, AIR_CCD_SMOOTHING_S, LONG_SMOOTHING_S, iono_ratio("L5"))
-        self._settings = np.array([row], SMOOTHING)
-        self._tracks = np.zeros(satellites, TRACK)
+        self._settings = np.array([row], Smoothing.dtype)
+        self._tracks = Track.zeros(satellites)
         self._wait_s, self._last_s = wait_s, -math.inf
 
-    def run(self, times_s: Floats, rows: Records) -> Records:
+    def run(self, times_s: Floats, rows: AnyRecords) -> AnyRecords:
         """STATISTICS for each OBSERVATION. Another call carries on."""
         found = np.empty(rows.shape, STATISTICS)
         _run(self._settings, self._tracks, self._wait_s, self._last_s, times_s, rows, found)
@@ -36,13 +36,13 @@ class Monitors:
 
 @kernel
 def _run(
-    settings: Records,
-    tracks: Records,
+    settings: AnyRecords,
+    tracks: AnyRecords,
     wait_s: float,
     last_s: float,
     times_s: Floats,
-    rows: Records,
-    found: Records,
+    rows: AnyRecords,
+    found: AnyRecords,
 ) -> None:
     for epoch in range(len(times_s)):
         for column in range(len(tracks)):

@@ -10,7 +10,7 @@ import numpy as np
 
 from gbas_air.gnss.measurements import blank_rows
 from gbas_air.integrity.projection import MAX_RECEIVERS
-from gbas_air.jit import Floats, Records
+from gbas_air.jit import AnyRecords, Floats
 from gbas_air.sim.correlators.design import Design
 from gbas_air.sim.correlators.loop import TrackingLoops
 from gbas_air.sim.fault import AIRCRAFT
@@ -35,7 +35,7 @@ def side_by_side(work: Callable[[_In], _Out], items: Iterable[_In]) -> list[_Out
         return list(pool.map(work, items))
 
 
-def track(design: Design, study: CorrelatorStudy, antenna: int = AIRCRAFT) -> Records:
+def track(design: Design, study: CorrelatorStudy, antenna: int = AIRCRAFT) -> AnyRecords:
     """STATISTICS by block, sample and elevation, the smoothed range as its error.
 
     The draws follow from the seed and the antenna's number alone.
@@ -47,7 +47,7 @@ def track(design: Design, study: CorrelatorStudy, antenna: int = AIRCRAFT) -> Re
     loops = TrackingLoops(design, study.environment, airborne, satellites, _INTERVAL_S, draws)
     # A noisy design's jumps would pass for cycle slips, and hide its worst moments.
     monitors = Monitors(satellites, 0.0, _INTERVAL_S, slip_threshold_m=math.inf)
-    rows, blocks = blank_rows(elevation_deg.shape, 1), []
+    rows, blocks = blank_rows(len(elevation_deg), [1] * elevation_deg.shape[1]), []
     rows["carrier_m"] = _RANGE_M
     for block in range(1 + round(study.hours * 3600.0 / BLOCK_S)):
         rows["code_m"] = _RANGE_M + loops.draw(elevation_deg)

@@ -6,7 +6,7 @@ filter on the aircraft's delay less the station's. They leap to where DSIGMA beg
 there: each stage is a loop over LANES approaches with no branch, which becomes vector instructions.
 """
 
-from gbas_air.jit import Floats, Record, Records, kernel, layout
+from gbas_air.jit import AnyRecord, AnyRecords, Floats, kernel, layout
 from gbas_air.smoothing.divergence import AIR_CCD_SMOOTHING_S, cascade
 from gbas_air.smoothing.filters import LONG_SMOOTHING_S, SHORT_SMOOTHING_S, filter_weight, smooth_m
 from gbas_air.studies.gradient.history import leap_m, slope_delay_m
@@ -34,7 +34,7 @@ BATCH = layout(
 
 @kernel
 def fly_aircraft(
-    passes: Records, model: Record, epochs: Records, batch: Record, outcomes: Records
+    passes: AnyRecords, model: AnyRecord, epochs: AnyRecords, batch: AnyRecord, outcomes: AnyRecords
 ) -> None:
     """Fill in each PASS's range error and airborne statistics. `batch` is room to work in."""
     for start in range(0, len(passes), LANES):
@@ -55,7 +55,7 @@ def fly_aircraft(
 
 
 @kernel
-def _load(batch: Record, i: int, each: Record, epochs: Records, leap: int) -> None:
+def _load(batch: AnyRecord, i: int, each: AnyRecord, epochs: AnyRecords, leap: int) -> None:
     """Set up one lane as it stands after the first `leap` epochs."""
     gradient, top_m = each.gradient, each.gradient * each.width_m
     climb_mps = each.speed_mps - each.cos_beta * each.landing_mps
@@ -78,13 +78,13 @@ def _delay_m(lines: Floats, i: int, top_m: float, to_go_s: float, extra_m: float
 
 
 @kernel
-def _code_m(batch: Record, i: int, to_go_s: float, extra_m: float) -> float:
+def _code_m(batch: AnyRecord, i: int, to_go_s: float, extra_m: float) -> float:
     air_m = _delay_m(batch.air, i, batch.top_m[i], to_go_s, extra_m)
     return air_m - _delay_m(batch.ground, i, batch.top_m[i], to_go_s, 0.0)
 
 
 @kernel
-def _smooth(batch: Record, samples: int, to_go_s: float, extra_m: float) -> None:
+def _smooth(batch: AnyRecord, samples: int, to_go_s: float, extra_m: float) -> None:
     long_weight = filter_weight(samples, INTERVAL_S, LONG_SMOOTHING_S)
     short_weight = filter_weight(samples, INTERVAL_S, SHORT_SMOOTHING_S)
     for i in range(LANES):
@@ -95,7 +95,7 @@ def _smooth(batch: Record, samples: int, to_go_s: float, extra_m: float) -> None
 
 
 @kernel
-def _watch_dsigma(batch: Record, model: Record, to_go_s: float, extra_m: float) -> None:
+def _watch_dsigma(batch: AnyRecord, model: AnyRecord, to_go_s: float, extra_m: float) -> None:
     """Keep the largest statistic (Pullen 1), but forget a detection on readmission (Pullen 4.4)."""
     rule, limit_m = model.dsigma, model.dsigma_distance_m
     threshold_m, level_m, delay_s = rule.threshold, rule.readmit_level, model.readmit_delay_s
@@ -109,7 +109,7 @@ def _watch_dsigma(batch: Record, model: Record, to_go_s: float, extra_m: float) 
 
 
 @kernel
-def _watch_ccd(batch: Record, epoch: int, to_go_s: float, extra_m: float) -> None:
+def _watch_ccd(batch: AnyRecord, epoch: int, to_go_s: float, extra_m: float) -> None:
     """Pullen 2 to 4. A failure counts for 20 minutes, so no approach sees a readmission."""
     weight = INTERVAL_S / AIR_CCD_SMOOTHING_S if epoch else 0.0
     for i in range(LANES):

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from gbas_air.gnss.geodesy import KNOT_MPS
-from gbas_air.jit import Floats, Record, Records
+from gbas_air.jit import AnyRecord, AnyRecords, Floats
 from gbas_air.studies.gradient.airborne import BATCH, fly_aircraft
 from gbas_air.studies.gradient.config import GradientConfig
 from gbas_air.studies.gradient.history import epoch_table
@@ -20,7 +20,7 @@ STATISTICS = {
 }
 
 
-def fly_threats(config: GradientConfig, threats: Records) -> Records:
+def fly_threats(config: GradientConfig, threats: AnyRecords) -> AnyRecords:
     """An OUTCOME for each THREAT. The airborne CCD is NaN unless it has credit: it is slow."""
     passes, model = _passes(config, threats), _model(config)
     epochs = _epochs(config, model["leap"])
@@ -33,7 +33,7 @@ def fly_threats(config: GradientConfig, threats: Records) -> Records:
     return outcomes
 
 
-def log_missed_detection(config: GradientConfig, outcomes: Records) -> Floats:
+def log_missed_detection(config: GradientConfig, outcomes: AnyRecords) -> Floats:
     """Pullen 9: the gradient monitor times the best of the others, which are correlated.
 
     A monitor misses when noise pulls its statistic under the threshold. The chance that it goes
@@ -51,7 +51,7 @@ def log_missed_detection(config: GradientConfig, outcomes: Records) -> Floats:
     return log_p_md
 
 
-def _passes(config: GradientConfig, threats: Records) -> Records:
+def _passes(config: GradientConfig, threats: AnyRecords) -> AnyRecords:
     passes = np.empty(len(threats), PASS)
     passes["gradient"] = 1e-6 * threats["gradient_mm_km"]
     passes["width_m"] = threats["width_m"]
@@ -64,7 +64,7 @@ def _passes(config: GradientConfig, threats: Records) -> Records:
     return passes
 
 
-def _model(config: GradientConfig) -> Record:
+def _model(config: GradientConfig) -> AnyRecord:
     model = np.zeros(1, MODEL)[0]
     for monitor in ("dsigma", "ground-ccd", "igm"):
         threshold, _ = config.threshold_and_sigma(monitor)
@@ -80,7 +80,7 @@ def _model(config: GradientConfig) -> Record:
     return model
 
 
-def _epochs(config: GradientConfig, leap: int) -> Records:
+def _epochs(config: GradientConfig, leap: int) -> AnyRecords:
     flight = speed_profile(0.0, config.duration_s)  # all profiles differ from it by a steady speed
     times_s = flight.times_s()
     return epoch_table(config.duration_s - times_s, flight.distance_m(times_s), leap)

@@ -7,13 +7,15 @@ value one readmission delay earlier.
 
 import math
 
-from gbas_air.jit import Floats, Record, Records, kernel
+from gbas_air.jit import AnyRecord, AnyRecords, Floats, kernel
 from gbas_air.smoothing.divergence import cascade
 from gbas_air.studies.gradient.records import INTERVAL_S
 
 
 @kernel
-def watch_station(passes: Records, model: Record, response: Floats, outcomes: Records) -> None:
+def watch_station(
+    passes: AnyRecords, model: AnyRecord, response: Floats, outcomes: AnyRecords
+) -> None:
     """Fill in each PASS's ground statistics. `response` is room for a value an epoch, and one."""
     weight, first = INTERVAL_S / model.ground_ccd_smoothing_s, 0.0
     response[0] = 0.0
@@ -27,7 +29,7 @@ def watch_station(passes: Records, model: Record, response: Floats, outcomes: Re
 
 @kernel
 def _credited(
-    rule: Record, peak: float, peak_ago_s: float, delay_s: float, then: float, now: float
+    rule: AnyRecord, peak: float, peak_ago_s: float, delay_s: float, then: float, now: float
 ) -> float:
     """The peak, unless it excluded the satellite and that has since been readmitted (Pullen 4.4).
 
@@ -38,7 +40,7 @@ def _credited(
 
 
 @kernel
-def _ccd_mps(each: Record, model: Record, response: Floats, decay_per_s: float) -> float:
+def _ccd_mps(each: AnyRecord, model: AnyRecord, response: Floats, decay_per_s: float) -> float:
     """The divergence is a pulse of twice the delay's rate, for as long as the wedge is overhead."""
     if each.speed_mps == 0.0:
         return 0.0
@@ -82,7 +84,7 @@ def _step(response: Floats, age_s: float) -> float:
 
 
 @kernel
-def _igm_mm_km(each: Record, model: Record) -> float:
+def _igm_mm_km(each: AnyRecord, model: AnyRecord) -> float:
     """The statistic is greatest when the station is nearest to the middle of the wedge."""
     late_s, delay_s = model.igm_delay_s, model.readmit_delay_s
     peak_ago_s = late_s
@@ -95,7 +97,7 @@ def _igm_mm_km(each: Record, model: Record) -> float:
 
 
 @kernel
-def _seen_mm_km(each: Record, model: Record, ago_s: float) -> float:
+def _seen_mm_km(each: AnyRecord, model: AnyRecord, ago_s: float) -> float:
     """The difference in delay between a baseline's ends, over its length."""
     depth_m, half_m = each.ground_depth_m - each.speed_mps * ago_s, 0.5 * each.igm_span_m
     inside_m = min(depth_m + half_m, each.width_m) - max(depth_m - half_m, 0.0)

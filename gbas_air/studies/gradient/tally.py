@@ -6,7 +6,7 @@ from typing import Self
 import attrs
 import numpy as np
 
-from gbas_air.jit import Floats, Records, kernel, layout
+from gbas_air.jit import AnyRecords, Floats, kernel, layout
 from gbas_air.studies.gradient.config import GradientConfig
 from gbas_air.studies.gradient.records import OUTCOME
 from gbas_air.studies.gradient.threats import THREAT, station_upslope_m
@@ -32,7 +32,7 @@ class Tally:
     """The steepest gradient seen in each cell of error and P_MD, or 0."""
     by_speed: Floats
     """The same by error and front speed, of the trials with P_MD over the risk limit."""
-    worst: Records
+    worst: AnyRecords
     """The CASEs with the largest errors among those trials, largest first."""
 
     @classmethod
@@ -46,7 +46,7 @@ class Tally:
         )
 
 
-def tally_of(config: GradientConfig, threats: Records, outcomes: Records) -> Tally:
+def tally_of(config: GradientConfig, threats: AnyRecords, outcomes: AnyRecords) -> Tally:
     tally = Tally.empty()
     _add_all(threats, outcomes, config.error_limit_m, tally.log_sums, tally.by_risk)
     missed = outcomes["log_p_md"] > math.log(config.risk_limit / config.prior)
@@ -77,7 +77,7 @@ def top_speed_mps(config: GradientConfig) -> float:
     return max(abs(config.speed_mps[0]), abs(config.speed_mps[1]), 1.0)
 
 
-def _relative_speed_mps(threats: Records) -> Floats:
+def _relative_speed_mps(threats: AnyRecords) -> Floats:
     """Positive when the wedge reaches the threshold before the station, as in Pullen fig. 17."""
     return np.asarray(threats["speed_mps"] * np.where(station_upslope_m(threats, 1.0) > 0, -1, 1))
 
@@ -94,7 +94,7 @@ def _largest(errors_m: Floats) -> list[int]:
 
 @kernel
 def _add_all(
-    threats: Records, outcomes: Records, limit_m: float, log_sums: Floats, by_risk: Floats
+    threats: AnyRecords, outcomes: AnyRecords, limit_m: float, log_sums: Floats, by_risk: Floats
 ) -> None:
     for index in range(len(outcomes)):
         error_m, log_p_md = abs(outcomes[index].error_m), outcomes[index].log_p_md

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from gbas_air.gnss.geodesy import KNOT_MPS
-from gbas_air.jit import Floats, Records, layout
+from gbas_air.jit import AnyRecords, Floats, layout
 from gbas_air.sim.flight import Flight
 from gbas_air.studies.gradient.config import GradientConfig, Span
 from gbas_air.studies.gradient.records import INTERVAL_S
@@ -40,7 +40,7 @@ def speed_profile(landing_speed_kt: float, duration_s: float) -> Flight:
     )
 
 
-def station_upslope_m(threats: Records, distance_m: float) -> Floats:
+def station_upslope_m(threats: AnyRecords, distance_m: float) -> Floats:
     """The station's depth less the threshold's. Alpha turns west and beta east, so they add."""
     return np.asarray(distance_m * np.cos(np.radians(threats["alpha_deg"] + threats["beta_deg"])))
 
@@ -49,7 +49,7 @@ def grid_size(config: GradientConfig) -> int:
     return math.prod(map(len, _axes(config)))
 
 
-def grid_threats(config: GradientConfig, start: int, stop: int) -> Records:
+def grid_threats(config: GradientConfig, start: int, stop: int) -> AnyRecords:
     """The grid's points from `start` up to `stop`."""
     axes = _axes(config)
     indices = np.unravel_index(np.arange(start, stop), tuple(map(len, axes)))
@@ -60,7 +60,9 @@ def grid_threats(config: GradientConfig, start: int, stop: int) -> Records:
     return threats
 
 
-def random_threats(config: GradientConfig, generator: np.random.Generator, count: int) -> Records:
+def random_threats(
+    config: GradientConfig, generator: np.random.Generator, count: int
+) -> AnyRecords:
     """Uniform in every parameter, with the aircraft landing inside the wedge (Pullen fig. 15)."""
     *shares, profile, timing = generator.random((count, 7)).T
     spans = zip(_spans(config), shares, strict=True)
@@ -73,7 +75,7 @@ def random_threats(config: GradientConfig, generator: np.random.Generator, count
 
 def _threats(
     config: GradientConfig, gradient_mm_km: Floats, width_km: Floats, *rest: Floats
-) -> Records:
+) -> AnyRecords:
     threats = np.empty(len(width_km), THREAT)
     threats["gradient_mm_km"] = gradient_mm_km
     threats["width_m"] = np.minimum(1e3 * width_km, 1e6 * config.max_delay_m / gradient_mm_km)

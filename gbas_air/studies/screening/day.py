@@ -15,7 +15,7 @@ from gbas_air.ground.screening.parameters import Parameters
 from gbas_air.ground.screening.screen import inflate
 from gbas_air.integrity.projection import MAX_RECEIVERS
 from gbas_air.integrity.sigmas import GROUND_A2_M, sigma_ground_m
-from gbas_air.jit import Floats, Ints, Records, layout
+from gbas_air.jit import AnyRecords, Floats, Ints, layout
 from gbas_air.settings import between, one_of
 from gbas_air.studies.runner import run_chunks
 from gbas_air.studies.skies import VERSION, Location, day_s, motion
@@ -92,7 +92,7 @@ class ScreenedDay:
     site: Location
     study: ScreeningStudy
     almanac: Almanac
-    epochs: Records
+    epochs: AnyRecords
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -136,7 +136,7 @@ def screen_day(
     elapsed_s = day_s(study.step_s)
     chunks = np.split(elapsed_s, range(_EPOCHS_A_CHUNK, len(elapsed_s), _EPOCHS_A_CHUNK))
     work = functools.partial(_screen_epochs, site, study, almanac)
-    parts: list[Records] = run_chunks(
+    parts: list[AnyRecords] = run_chunks(
         work,
         chunks,
         lambda done, part: [*done, part],
@@ -149,14 +149,14 @@ def screen_day(
     return ScreenedDay(site, study, almanac, np.concatenate(parts))
 
 
-def vpl_m(outcomes: Records) -> Floats:
+def vpl_m(outcomes: AnyRecords) -> Floats:
     """The larger of VPL_H0 and VPL_eph."""
     return np.asarray(np.maximum(outcomes["h0_m"], outcomes["ephemeris_m"]))
 
 
 def _screen_epochs(
     site: Location, study: ScreeningStudy, almanac: Almanac, times_s: Floats
-) -> Records:
+) -> AnyRecords:
     epochs = np.zeros(len(times_s), EPOCH)
     for name, (kind, *_) in (EPOCH.fields or {}).items():
         if kind == np.float64:
@@ -179,7 +179,7 @@ def _screen_epochs(
     return epochs
 
 
-def _count(epoch: Records, prefix: str, geometry: Geometry, steps: Ints) -> bool:
+def _count(epoch: AnyRecords, prefix: str, geometry: Geometry, steps: Ints) -> bool:
     """Enter what these steps let an aircraft do. Returns whether it approves all in view."""
     outcomes = geometry.at_design(steps)
     approved = outcomes["approved"]

@@ -8,7 +8,7 @@ from gbas_air.files import PathLike
 from gbas_air.formats.page import BLUE, GREY, INK, ORANGE, RED, Page, new_figure
 from gbas_air.ground.screening.parameters import Parameters
 from gbas_air.ground.screening.screen import inflate
-from gbas_air.jit import Records
+from gbas_air.jit import AnyRecords
 from gbas_air.studies.screening.day import ScreenedDay, vpl_m
 from gbas_air.studies.skies import write_results
 
@@ -48,7 +48,7 @@ def write_day(day: ScreenedDay, folder: PathLike, at_s: float | None = None) -> 
     write_results(folder, page, day.summary, "epochs.csv", columns)
 
 
-def _over_the_day(page: Page, day: ScreenedDay, place: Records) -> None:
+def _over_the_day(page: Page, day: ScreenedDay, place: AnyRecords) -> None:
     epochs, hours = day.epochs, day.epochs["elapsed_s"] / 3600.0
     inflated = list(_INFLATED)[:1] if day.study.screening.method == "sigma-vig" else _INFLATED
     inflated = [name for name in inflated if len(np.unique(epochs[name][~epochs["withdrawn"]])) > 1]
@@ -98,7 +98,7 @@ def _by_subset(page: Page, day: ScreenedDay, at_s: float) -> None:
     page.table(["", *sent], rows)
 
 
-def _draw_subsets(axes: Any, outcomes: Records, place: Records) -> None:
+def _draw_subsets(axes: Any, outcomes: AnyRecords, place: AnyRecords) -> None:
     numbers, approved = np.arange(1, len(outcomes) + 1), outcomes["approved"]
     kinds = (
         ("approved and safe", approved & ~outcomes["hazard"], BLUE),

@@ -9,7 +9,7 @@ from gbas_air.ground.screening.parameters import Parameters
 from gbas_air.ground.screening.pierce import pierce_points
 from gbas_air.ground.screening.threats import ThreatModel
 from tests.ground.screening.skies import NEWARK, newark
-from tools.plain_studies import Sky
+from tools.plain.studies import Sky
 
 TABLE_1_M = [0.84, 0.72, 0.26, 1.08, 0.28, 0.26, 0.26]
 

@@ -11,7 +11,7 @@ from gbas_air.ground.config import StationConfig
 from gbas_air.ground.screening.config import ScreeningConfig
 from gbas_air.receiver.config import ReceiverConfig
 from gbas_air.receiver.receiver import Receiver
-from gbas_air.runs.fly import simulate
+from gbas_air.runs.fly.flying import simulate
 from gbas_air.sim.flight import Flight
 from gbas_air.sim.scenario import Scenario
 from gbas_air.sim.scenario_file import load_scenario, scenario_toml

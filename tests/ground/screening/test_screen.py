@@ -12,7 +12,7 @@ from gbas_air.ground.screening.screen import screen
 from gbas_air.ground.screening.targeted import added_variances_m2, programs_of
 from gbas_air.ground.screening.threats import ThreatModel
 from tests.ground.screening.skies import NEWARK, SEO_S, newark
-from tools.plain_studies import Sky
+from tools.plain.studies import Sky
 
 METHODS = ("sigma-vig", "targeted", "p-value")
 TIMES_S = np.arange(0.0, 86_400.0, 1800.0)

@@ -10,8 +10,8 @@ from pytest import approx
 from scipy import signal
 
 from gbas_air.errors import GbasError
-from gbas_air.runs.fly import fly, simulate
-from gbas_air.runs.live import LiveReceiver
+from gbas_air.runs.fly.flying import fly, simulate
+from gbas_air.runs.live.receiver import LiveReceiver
 from gbas_air.sim.correlators.correlation import discriminator
 from gbas_air.sim.correlators.design import BUILT_IN, Design
 from gbas_air.sim.correlators.environment import Environment

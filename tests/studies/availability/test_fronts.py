@@ -6,7 +6,7 @@ import pytest
 from gbas_air.gnss.almanac import nominal_almanac
 from gbas_air.studies.availability.fronts import find_hideouts, front_normals
 from gbas_air.studies.skies import Location, motion
-from tools import plain_studies
+from tools.plain import studies as plain_studies
 
 MEMPHIS = (35.0424, -89.9767)
 

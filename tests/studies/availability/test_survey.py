@@ -13,7 +13,7 @@ from gbas_air.studies.availability.region import box_sites, conus_sites
 from gbas_air.studies.availability.report import write_survey
 from gbas_air.studies.availability.survey import Day, survey_sites
 from gbas_air.studies.skies import Location, load_constellation
-from tools import plain_studies
+from tools.plain import studies as plain_studies
 
 WEAK = (34.0, -76.0)
 SAMPLE = Path(__file__).parents[2] / "fixtures" / "v1" / "availability-study.toml"

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from gbas_air.errors import GbasError
-from gbas_air.formats.rinex_write import write_observations
+from gbas_air.formats.rinex.writing import write_observations
 from gbas_air.gnss.measurements import Observations
 from gbas_air.studies.correlators import measure_receivers, write_receivers
 

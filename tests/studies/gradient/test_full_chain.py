@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from gbas_air.receiver.receiver import Receiver
-from gbas_air.runs.errors import position_errors
-from gbas_air.runs.fly import fly, simulate
+from gbas_air.runs.fly.flying import fly, simulate
+from gbas_air.runs.results.errors import position_errors
 from gbas_air.studies.gradient import (
     GradientCase,
     GradientConfig,

@@ -10,7 +10,7 @@ from gbas_air.studies.gradient.config import MONITORS
 from gbas_air.studies.gradient.outcomes import fly_threats, log_missed_detection
 from gbas_air.studies.gradient.records import OUTCOME
 from gbas_air.studies.gradient.threats import THREAT, random_threats
-from tools.plain_gradient import fly_plainly
+from tools.plain.gradient import fly_plainly
 
 KNOT_MPS = 1852 / 3600
 # A still wedge of 400 mm/km, rising to the north, with the station 5 km south of the threshold.

@@ -1,0 +1,1 @@
+"""What a receiver puts on an aircraft's wires: ARINC 429 and NMEA."""

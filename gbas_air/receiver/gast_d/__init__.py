@@ -1,0 +1,1 @@
+"""The 30 s solution, and the monitors that guard it."""

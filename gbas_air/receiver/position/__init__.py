@@ -1,0 +1,1 @@
+"""From corrected ranges to a position and its bounds."""

@@ -1,0 +1,1 @@
+"""What the receiver hears from the station, and what that allows."""

@@ -1,0 +1,1 @@
+"""A simulated flight, from its scenario to its results."""

@@ -1,0 +1,1 @@
+"""The receiver run on recordings."""

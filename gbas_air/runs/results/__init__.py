@@ -1,0 +1,1 @@
+"""What a flight or a replay leaves: its summary, its errors and its files."""

@@ -1,0 +1,1 @@
+"""Plants mistakes in the receiver, to show that the vectors catch them."""

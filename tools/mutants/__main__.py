@@ -1,0 +1,5 @@
+import sys
+
+from tools.mutants.planting import main
+
+sys.exit(main())

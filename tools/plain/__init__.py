@@ -1,0 +1,1 @@
+"""The studies again in plain numpy, to check and time them against."""
