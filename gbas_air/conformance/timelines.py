@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import attrs
-import numpy as np
 
 from gbas_air.conformance.vectors import Vector
 from gbas_air.errors import GbasError

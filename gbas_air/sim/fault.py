@@ -8,10 +8,13 @@ import attrs
 import numpy as np
 
 from gbas_air.errors import GbasError
+from gbas_air.gnss.measurements import Observation
 from gbas_air.gnss.signals import satellite_name, sv_of
-from gbas_air.jit import AnyRecord, AnyRecords, Floats
+from gbas_air.jit import Floats
+from gbas_air.records import Array, Grid
 from gbas_air.settings import one_of
 from gbas_air.sim.sections import ranged
+from gbas_air.sim.sky import Look
 
 Burst: TypeAlias = tuple[float, bytes]
 
@@ -46,13 +49,13 @@ def place_field(default: str) -> Any:
 class Signals(NamedTuple):
     """One antenna while a fault lasts. Arrays have a row an epoch and a column a satellite."""
 
-    rows: AnyRecords  # OBSERVATION, to be changed in place
-    looks: AnyRecords
+    rows: Grid[Observation]  # to be changed in place
+    looks: Grid[Look]
     antenna_m: Floats  # east, north and up, as a single column
     elapsed_s: Floats  # since the fault's start, as a single column
     begins: bool  # the first row is the antenna's first epoch under the fault
-    onset: AnyRecords  # the looks at the fault's start
-    target: AnyRecord  # the same, of the fault's own satellite
+    onset: Array[Look]  # the looks at the fault's start
+    target: Look  # the same, of the fault's own satellite
     second_band: str
 
 

@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike
 from gbas_air.errors import GbasError, GbasWarning
 from gbas_air.gnss.ephemeris import Ephemeris
 from gbas_air.gnss.geodesy import to_geodetic
-from gbas_air.gnss.measurements import Observations
+from gbas_air.gnss.measurements import Observation, Observations
 from gbas_air.gnss.signals import MAX_SV, satellite_name, sv_of
-from gbas_air.jit import AnyRecords, Floats
+from gbas_air.jit import Floats, Ints
+from gbas_air.records import Array, Grid
 from gbas_air.sim.fault import CHOICES, PLACES, Burst, Fault, RadioFault, RangeFault, Signals
 from gbas_air.sim.faults import MAX_FAULTS, fault_from_table, fault_table
 from gbas_air.sim.frame import Frame
-from gbas_air.sim.sky import Sky
+from gbas_air.sim.sky import Look, Sky
 from gbas_air.sim.world import Stream, generator
 from gbas_air.vdb.broadcast import Broadcast
 
@@ -28,7 +29,7 @@ _EARLY_S = 1e-5  # GPS seconds are rounded, and an epoch at a fault's very start
 class _Aimed(NamedTuple):
     fault: RangeFault
     sv: int
-    onset: AnyRecords  # looks at its start, by PRN
+    onset: Array[Look]  # at its start, by `sv`
 
 
 class Injector:
@@ -64,18 +65,18 @@ class Injector:
         self,
         antenna: int,
         times_s: Floats,
-        rows: AnyRecords,
-        looks: AnyRecords,
+        rows: Grid[Observation],
+        looks: Grid[Look],
         enu_m: Floats,
         band: str,
     ) -> None:
-        """Change one antenna's OBSERVATION records in place. Another call carries on."""
+        """Change one antenna's measurements in place. Another call carries on."""
         for fault, sv, onset in self._aimed:
             start_s, end_s = (self._zero_s + edge_s - _EARLY_S for edge_s in fault.span_s)
             if antenna not in PLACES[fault.at] or times_s[-1] < start_s or times_s[0] >= end_s:
                 continue
             epochs, columns = slice(*times_s.searchsorted((start_s, end_s))), slice(None)
-            svs = rows["sv"][0]
+            svs: Ints = rows["sv"][0]
             if not fault.strikes_all:
                 column = int((svs == sv).argmax())
                 columns = slice(column, column + int(svs[column] == sv))
@@ -86,7 +87,7 @@ class Injector:
                     enu_m[epochs, None],
                     times_s[epochs, None] - (self._zero_s + fault.start_s),
                     self._last_s[antenna] < start_s,
-                    onset.take(svs[columns]),
+                    onset[svs[columns]],
                     onset[sv],
                     band,
                 )

@@ -6,7 +6,6 @@ import attrs
 import numpy as np
 
 from gbas_air.ground.config import SLOT_NAMES, StationConfig
-from gbas_air.jit import AnyRecord
 from gbas_air.settings import one_of
 from gbas_air.sim.fault import Burst, RadioFault
 from gbas_air.sim.sections import ranged
@@ -64,7 +63,7 @@ class ForeignStation(RadioFault):
         message = _type_1_in(data)
         if message is None:
             return [burst]
-        sent, slot = message["measurements"], SLOT_NAMES.index(self.slot)
+        sent, slot = message.measurements, SLOT_NAMES.index(self.slot)
         sent["prc_m"] += np.where(sent["ranging_source_id"] % 2, self.error_m, -self.error_m)
         sent["prc_m"] = sent["prc_m"].clip(-_LARGEST_PRC_M, _LARGEST_PRC_M)
         application, forged = application_buffer(), np.zeros(_BURST_ROOM, np.uint8)
@@ -75,7 +74,7 @@ class ForeignStation(RadioFault):
         return [burst, (time_s + (slot * SLOT_S - time_s) % FRAME_S, forged[:end].tobytes())]
 
 
-def _type_1_in(data: bytes) -> AnyRecord | None:
+def _type_1_in(data: bytes) -> CorrectionMessage | None:
     """The first L1 corrections of a burst, or of bare message blocks."""
     blocks = octets = np.frombuffer(bytearray(data), np.uint8)
     start, length, message = 0, len(octets), CorrectionMessage.zeros(1)[0]

@@ -58,7 +58,7 @@ class IonoFront(RangeFault):
         depth_m = self.depth_m + signals.antenna_m @ inward + self.speed_mps * signals.elapsed_s
         onset_m = np.array(self.depth_m)
         if not self.one_satellite:
-            target_m, direction = signals.target["pierce_m"] @ inward, signals.looks["direction"]
+            target_m, direction = signals.target.pierce_m @ inward, signals.looks["direction"]
             slope = direction @ inward / np.maximum(direction[..., 2], _LOWEST_SINE)
             pierce_m = signals.looks["pierce_m"] @ inward - slope * signals.antenna_m[..., 2]
             depth_m = depth_m + pierce_m - target_m

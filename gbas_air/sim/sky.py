@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import Annotated, TypeAlias
 
 import numpy as np
 
 from gbas_air.gnss.almanac import ISSUE_INTERVAL_S, Almanac
-from gbas_air.gnss.ephemeris import VALID_FOR_S, Ephemeris, as_records
+from gbas_air.gnss.ephemeris import VALID_FOR_S, Ephemeris, EphemerisRecord, as_records
 from gbas_air.gnss.geodesy import Axes, to_frame
 from gbas_air.gnss.ionosphere import pierce_point
 from gbas_air.gnss.orbits import line_of_sight, satellite_at
 from gbas_air.gnss.signals import MAX_SV, sv_of
 from gbas_air.gnss.vectors import Vector, add, scale, store, subtract
-from gbas_air.jit import AnyRecord, AnyRecords, Floats, Ints, kernel, layout
+from gbas_air.jit import Floats, Ints, kernel
+from gbas_air.records import Array, Grid, Record
 from gbas_air.sim.frame import Frame
 
 Orbits: TypeAlias = Almanac | Sequence[Ephemeris]
@@ -22,15 +23,16 @@ Orbits: TypeAlias = Almanac | Sequence[Ephemeris]
 FLIGHT_TIME_S = 0.075
 _VELOCITY_STEP_S = 0.01
 
-# One satellite at one epoch. The range is NaN when no ephemeris covers that time.
-LOOK = layout(
-    position_m=(float, 3),  # ECEF, FLIGHT_TIME_S before the epoch
-    velocity_mps=(float, 3),
-    clock_m=float,
-    range_m=float,
-    direction=(float, 3),  # east, north, up
-    pierce_m=(float, 3),
-)
+
+class Look(Record):
+    """One satellite at one epoch. The range is NaN when no ephemeris covers that time."""
+
+    position_m: Annotated[Floats, 3]  # ECEF, FLIGHT_TIME_S before the epoch
+    velocity_mps: Annotated[Floats, 3]
+    clock_m: float
+    range_m: float
+    direction: Annotated[Floats, 3]  # east, north, up
+    pierce_m: Annotated[Floats, 3]
 
 
 class Sky:
@@ -50,11 +52,11 @@ class Sky:
         first_s, last_s = start_s - VALID_FOR_S, end_s + VALID_FOR_S
         return [each for each in self.orbits if first_s <= each.toe_s <= last_s]
 
-    def look(self, times_s: Floats, svs: Ints) -> AnyRecords:
-        """LOOK records, with a row for each of `times_s`, which rise, and a column a PRN."""
+    def look(self, times_s: Floats, svs: Ints) -> Grid[Look]:
+        """A row for each of `times_s`, which rise, and a column for each of `svs`."""
         if not self._span_s[0] <= times_s[0] <= times_s[-1] <= self._span_s[1]:
             self._load(times_s[0], times_s[-1] + ISSUE_INTERVAL_S)
-        looks = np.empty((len(times_s), len(svs)), LOOK)
+        looks = Look.grid(len(times_s), len(svs))
         frame = self.frame
         _look(self._records, self._first, times_s, svs, frame.origin_m, frame.axes, looks)
         return looks
@@ -68,13 +70,13 @@ class Sky:
 
 @kernel
 def _look(
-    ephemerides: AnyRecords,
+    ephemerides: Array[EphemerisRecord],
     first: Ints,
     times_s: Floats,
     svs: Ints,
     origin_m: Vector,
     axes: Axes,
-    looks: AnyRecords,
+    looks: Grid[Look],
 ) -> None:
     for epoch in range(len(times_s)):
         for column in range(len(svs)):
@@ -87,7 +89,9 @@ def _look(
 
 
 @kernel
-def _place(ephemerides: AnyRecords, first: int, end: int, time_s: float, look: AnyRecord) -> Vector:
+def _place(
+    ephemerides: Array[EphemerisRecord], first: int, end: int, time_s: float, look: Look
+) -> Vector:
     """Weigh the sets before and after `time_s` by their nearness, and return the position."""
     before = after = -1
     for index in range(first, end):

@@ -8,12 +8,12 @@ from gbas_air import report
 from gbas_air.errors import GbasError
 from gbas_air.gnss.geodesy import to_ecef
 from gbas_air.receiver.output import (
-    EpochRecord,
     EPOCH_FIELDS,
     GAST_C,
     GAST_D,
-    SatelliteRecord,
     SATELLITE_FIELDS,
+    EpochRecord,
+    SatelliteRecord,
     Table,
 )
 from gbas_air.receiver.reasons import Exclusion, Flag

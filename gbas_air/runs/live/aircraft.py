@@ -8,17 +8,19 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from gbas_air.gnss.measurements import Measurements, Observations
+from gbas_air.gnss.measurements import Measurements, Observation, Observations
 from gbas_air.gnss.vectors import Vector
-from gbas_air.jit import AnyRecords, Floats
+from gbas_air.jit import Floats
 from gbas_air.receiver.config import ReceiverConfig
 from gbas_air.receiver.output import Output, Table
 from gbas_air.receiver.receiver import Receiver, Recording
+from gbas_air.records import Grid
 from gbas_air.runs.live.pose import Pose, antenna_between_m
 from gbas_air.runs.live.station import Ground, packed, stock, unpacked
 from gbas_air.sim.antenna import Antenna
 from gbas_air.sim.fault import AIRCRAFT, Burst
 from gbas_air.sim.injection import Injector
+from gbas_air.sim.sky import Look
 from gbas_air.vdb.broadcast import Broadcast
 
 EpochHook: TypeAlias = Callable[[Table, Broadcast, Floats], None]
@@ -99,8 +101,8 @@ class Aircraft:
         self._pending = unpacked(state["pending"])
 
     def _measure(
-        self, times_s: Floats, looks: AnyRecords, antenna_m: Floats, pose: Pose
-    ) -> AnyRecords:
+        self, times_s: Floats, looks: Grid[Look], antenna_m: Floats, pose: Pose
+    ) -> Grid[Observation]:
         """Measure at these epochs, and queue the bursts that begin before the next."""
         ground, world = self.ground, self._world
         ground.reach(self.epoch)
@@ -111,21 +113,22 @@ class Aircraft:
         enu_m, roof = world.frame.to_local(antenna_m), pose.to_ecef(0.0, 0.0, -1.0)
         return self._antenna.measure(times_s, looks, enu_m, (ground.injector, self.injector), roof)
 
-    def _solve(self, times_s: Floats, rows: AnyRecords, antenna_m: Floats) -> None:
+    def _solve(self, times_s: Floats, rows: Grid[Observation], antenna_m: Floats) -> None:
         """One epoch. `run` gives the same as `step`, but as the table that the hook takes."""
         time_s = float(times_s[0])
         self._hear(time_s)
         if self.on_epoch is None:
-            tracked = rows[0].compress(np.isfinite(rows["code_m"][0]))
+            tracked = Observation.array(rows[0].compress(np.isfinite(rows["code_m"][0])))
             self.receiver.step(Measurements.from_rows(time_s, tracked))
         else:
             heard, self._heard = Broadcast.of(self._heard), []
             self.on_epoch(self._run(times_s, rows, _SILENCE), heard, antenna_m)
 
-    def _run(self, times_s: Floats, rows: AnyRecords, broadcast: Broadcast) -> Table:
+    def _run(self, times_s: Floats, rows: Grid[Observation], broadcast: Broadcast) -> Table:
         columns = np.flatnonzero(np.isfinite(rows["code_m"]).any(axis=0))
         names = [self._world.sky.satellites[column] for column in columns]
-        observations = Observations.from_rows(times_s, names, rows.take(columns, 1), None)
+        tracked = Observation.as_grid(rows.take(columns, 1))
+        observations = Observations.from_rows(times_s, names, tracked, None)
         return self.receiver.run(Recording(observations, broadcast))
 
     def _hear(self, time_s: float) -> None:

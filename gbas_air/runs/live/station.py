@@ -13,13 +13,15 @@ from gbas_air import saving
 from gbas_air.files import PathLike
 from gbas_air.gnss.measurements import Measurements, Observation, Observations
 from gbas_air.ground.station import Station
-from gbas_air.jit import AnyRecords, Floats
+from gbas_air.jit import Floats
 from gbas_air.receiver.receiver import Receiver
+from gbas_air.records import Array, Grid
 from gbas_air.runs.fly.flying import as_scenario, new_world
 from gbas_air.sim.antenna import Antenna
 from gbas_air.sim.fault import Burst
 from gbas_air.sim.injection import Injector
 from gbas_air.sim.scenario import Scenario
+from gbas_air.sim.sky import Look
 from gbas_air.sim.world import World
 from gbas_air.vdb.fas import FinalApproach
 
@@ -69,9 +71,9 @@ class Ground:
         self._station = world.new_station()
         self._bursts: collections.deque[Burst] = collections.deque()
         self._epoch: int | None = None
-        self._measured: list[AnyRecords] = []  # of the next epoch, by the first few antennas
+        self._measured: list[Array[Observation]] = []  # the next epoch, by the first few antennas
         self._stocked_s = -math.inf
-        self._looked: tuple[int, AnyRecords] | None = None
+        self._looked: tuple[int, Grid[Look]] | None = None
 
     def state(self) -> dict[str, Any]:
         return {
@@ -101,7 +103,7 @@ class Ground:
         epochs = np.arange(first, last + 1, dtype=float)
         return self.world.zero_s + epochs * self.world.scenario.flight.interval_s
 
-    def looks(self, epoch: int) -> AnyRecords:
+    def looks(self, epoch: int) -> Grid[Look]:
         """The sky at one epoch, which each antenna asks for in turn."""
         if self._looked is None or self._looked[0] != epoch:
             sky = self.world.sky

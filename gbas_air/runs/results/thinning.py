@@ -6,9 +6,11 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from gbas_air.jit import AnyRecords, Bools, Floats, Ints
+from gbas_air.gnss.signals import sv_of
+from gbas_air.jit import Bools, Floats, Ints
 from gbas_air.receiver.output import SATELLITE_FIELDS, EpochRecord, SatelliteRecord, Table
 from gbas_air.receiver.reasons import Exclusion
+from gbas_air.records import Array, Grid
 from gbas_air.runs.results.errors import Errors
 
 MAX_KEPT_EPOCHS = 20_000
@@ -19,8 +21,8 @@ class _Part:
     numbers: Ints  # of the epochs, from the start of the run
     merits: Floats  # a column for each way in which an epoch can stand out
     truth_m: Floats
-    epochs: AnyRecords
-    satellites: AnyRecords
+    epochs: Array[EpochRecord]
+    satellites: Grid[SatelliteRecord]
     names: tuple[str, ...]
 
     def select(self, keep: Bools) -> "_Part":
@@ -87,10 +89,10 @@ def _outstanding(stretches: Ints, merits: Floats) -> Bools:
     return keep
 
 
-def _untracked(epochs: int, names: list[str]) -> AnyRecords:
-    row = np.zeros((1, len(names)), SatelliteRecord.dtype)
+def _untracked(epochs: int, names: list[str]) -> Grid[SatelliteRecord]:
+    row = SatelliteRecord.grid(1, len(names))
     for field in SATELLITE_FIELDS:
         row[field] = np.nan
-    row["sv"] = [int(name[1:]) for name in names]
+    row["sv"] = list(map(sv_of, names))
     row["reason"] = row["preferred_reason"] = Exclusion.NOT_TRACKED
-    return row.repeat(epochs, axis=0)
+    return SatelliteRecord.as_grid(row.repeat(epochs, axis=0))
