@@ -1,11 +1,13 @@
 """ARINC 429 words of the landing bus (equipment 055) and the GNSS bus (00B).
 
 A word is an integer whose least significant bit is bit 1. A label is its three octal digits, as
-text. Ranges and widths are those of ARINC Specification 429 Part 1-17, attachment 2.
+text. Ranges and widths are those of ARINC Specification 429 Part 1-17, attachment 2. The
+tuning, identifier and date words are laid out as in CMC's CMA-5024 installation manual.
 """
 
 import enum
 import math
+import numbers
 import re
 
 from gbas_air.errors import GbasError
@@ -18,6 +20,9 @@ _COARSE_BITS, _FINE_BITS = 20, 11
 _INTEGRITY_LIMITS = ("130", "133")
 _ACQUIRING, _NAVIGATING = 0b01000, 0b01100
 _BCD_NORMAL = _DISCRETE_NORMAL = 0b00
+_LANDING_EQUIPMENT, _GNSS_EQUIPMENT = 0x055, 0x00B
+_GLS_MODE = 0b01
+_RUNWAY_LETTERS = ("", "R", "C", "L")
 
 
 class Status(enum.IntEnum):
@@ -76,6 +81,7 @@ def landing_words(output: Output) -> dict[str, int]:
     ) | {
         "017": _bcd_word("017", round(output.course_deg, 1) % 360.0, 1, 15, True),
         "201": _bcd_word("201", distance_nm, 2, 11, lateral and distance_nm < 799.0),
+        "377": _word("377", _LANDING_EQUIPMENT << 10, _DISCRETE_NORMAL),
     }
 
 
@@ -105,6 +111,46 @@ def gnss_words(output: Output, geoid_m: float | None = None) -> dict[str, int]:
         ),
         **_time_words(output.time_s),
         "273": _status_word(output),
+        "377": _word("377", _GNSS_EQUIPMENT << 10, _DISCRETE_NORMAL),
+    }
+
+
+def tuned_channel(word: int) -> int | None:
+    """The channel in a tuning word, label 033. None if it is for ILS or is not normal."""
+    if isinstance(word, bool) or not (isinstance(word, numbers.Integral) and 0 <= word < 2**32):
+        raise GbasError(f"an ARINC 429 word is a whole number of 32 bits, not {word!r:.40}")
+    word = int(word)
+    if word.bit_count() % 2 == 0:
+        raise GbasError(f"the word {word:08X} has even parity")
+    if (label := _reversed(word & 0xFF)) != 0o033:
+        raise GbasError(f"the word {word:08X} has label {label:03o}, not the tuning label 033")
+    if word >> 29 & 0b11 != _BCD_NORMAL or word >> 12 & 0b11 != _GLS_MODE:
+        return None
+    return (word >> 10 & 0b11) << 15 | word >> 14 & 0x7FFF
+
+
+def approach_words(channel: int | None, path_id: str, airport: str, runway: str) -> dict[str, int]:
+    """What is tuned and selected. Without a channel, or with an empty name, there is no data."""
+    path = [ord(each) & 0x7F for each in path_id.ljust(4)]
+    place = [ord(each) & 0x3F for each in airport.ljust(4)]
+    number, letter = int(runway[:2] or 0), _RUNWAY_LETTERS.index(runway[2:])
+    high, low = divmod(channel or 0, 2**15)
+    return _discrete_words(
+        ("033", low << 14 | _GLS_MODE << 12 | high << 10, bool(channel)),
+        ("263", path[0] << 10 | path[1] << 18, bool(path_id)),
+        ("264", path[2] << 10 | path[3] << 18, bool(path_id)),
+        ("255", place[0] << 18, bool(airport)),
+        ("232", place[1] << 11 | place[2] << 17 | place[3] << 23, bool(airport)),
+        ("243", number << 21 | letter << 19, bool(runway)),
+    )
+
+
+def _discrete_words(*rows: tuple[str, int, bool]) -> dict[str, int]:
+    return {
+        label: _word(label, data, _DISCRETE_NORMAL)
+        if valid
+        else _word(label, 0, Status.NO_COMPUTED_DATA)
+        for label, data, valid in rows
     }
 
 
@@ -124,18 +170,23 @@ def _binary_words(*rows: tuple[str, float, float, int, bool]) -> dict[str, int]:
 def _bcd_word(label: str, value: float, decimals: int, bit: int, valid: bool) -> int:
     if not (valid and math.isfinite(value)):
         return _word(label, 0, Status.NO_COMPUTED_DATA)
-    # Decimal digits read as hexadecimal take four bits each.
-    coded = int(str(round(value * 10**decimals)), 16)
-    return _word(label, coded << bit - 1, _BCD_NORMAL)
+    return _word(label, _decimal(round(value * 10**decimals)) << bit - 1, _BCD_NORMAL)
+
+
+def _decimal(number: int) -> int:
+    """Decimal digits read as hexadecimal take four bits each."""
+    return int(str(number), 16)
 
 
 def _time_words(time_s: float) -> dict[str, int]:
     when = utc(time_s)
     if when is None:
-        return {label: _word(label, 0, Status.NO_COMPUTED_DATA) for label in ("150", "140")}
+        return {label: _word(label, 0, Status.NO_COMPUTED_DATA) for label in ("150", "140", "260")}
+    day, month, year = map(_decimal, (when.day, when.month, when.year % 100))
     return {
         "150": _word("150", when.hour << 23 | when.minute << 17 | when.second << 11, Status.NORMAL),
         "140": bnr_word("140", when.microsecond / 1e6, 1.0, 20),
+        "260": _word("260", day << 23 | month << 18 | year << 10, _BCD_NORMAL),
     }
 
 
@@ -156,5 +207,9 @@ def _binary(steps: int, bits: int) -> int:
 def _word(label: str, data: int, status: int) -> int:
     if not (isinstance(label, str) and re.fullmatch("[0-3][0-7][0-7]", label)):
         raise GbasError(f"a label is three octal digits as text, '000' to '377', not {label!r}")
-    word = int(f"{int(label, 8):08b}"[::-1], 2) | data | status << 29
+    word = _reversed(int(label, 8)) | data | status << 29
     return word | (word.bit_count() + 1) % 2 << 31
+
+
+def _reversed(octet: int) -> int:
+    return int(f"{octet:08b}"[::-1], 2)

@@ -5,7 +5,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gbas_air.errors import GbasError
-from gbas_air.formats.buses.arinc429 import bnr_word, gnss_words, landing_words, position_words
+from gbas_air.formats.buses.arinc429 import (
+    approach_words,
+    bnr_word,
+    gnss_words,
+    landing_words,
+    position_words,
+    tuned_channel,
+)
 from tests.links.outputs import output
 
 NO_COMPUTED_DATA, NORMAL = "01", "11"
@@ -116,7 +123,7 @@ def test_flags_withdraw_only_their_own_words():
     assert without_data(landing_words(output(vertical_valid=False))) == {"174", "117"}
     assert without_data(gnss_words(output())) == {"076"}
     lost = gnss_words(output(position_valid=False), 0.0)
-    assert set(lost) - without_data(lost) == {"150", "140", "273"}
+    assert set(lost) - without_data(lost) == {"150", "140", "260", "273", "377"}
 
 
 def test_a_value_beyond_its_words_range_is_not_sent_as_normal():
@@ -130,3 +137,61 @@ def test_a_value_beyond_its_words_range_is_not_sent_as_normal():
 def test_what_cannot_be_coded_is_refused(arguments):
     with pytest.raises(GbasError, match="label"):
         bnr_word(*arguments)
+
+
+def laid_out(label, *fields):
+    """A word from its bits 31 to 9, written as the manual's tables have them."""
+    text = "".join(fields) + f"{int(label, 8):08b}"[::-1]
+    assert len(text) == 31
+    return int(f"{1 - text.count('1') % 2}{text}", 2)
+
+
+def test_the_approach_is_named_in_the_layouts_of_the_cma_5024():
+    assert approach_words(21083, "G04B", "KEWR", "04R") == {
+        "033": laid_out("033", "00", "101001001011011", "01", "00", "00"),
+        "263": laid_out("263", "00", "0000", "0110000", "0", "1000111", "00"),
+        "264": laid_out("264", "00", "0000", "1000010", "0", "0110100", "00"),
+        "255": laid_out("255", "00", "00000", "001011", "00000000", "00"),
+        "232": laid_out("232", "00", "010010", "010111", "000101", "0", "00"),
+        "243": laid_out("243", "00", "00", "000100", "01", "00000", "0000", "00"),
+    }
+    short = approach_words(21083, "A1", "67L", "36L")
+    assert (bits(short["232"], 29, 24), bits(short["243"], 27, 20)) == ("100000", "10010011")
+    assert without_data(approach_words(21083, "", "", "")) == {"263", "264", "255", "232", "243"}
+    assert "033" in without_data(approach_words(None, "", "", ""))
+
+
+def test_the_date_and_the_equipment_are_sent():
+    words = gnss_words(output(time_s=output().time_s + 305 * 86400))  # 31 December 2024
+    assert words["260"] == laid_out("260", "00", "11", "0001", "1", "0010", "0010", "0100", "00")
+    assert bits(words["377"], 31, 11) == f"{0x00B:021b}"
+    assert bits(landing_words(output())["377"], 31, 11) == f"{0x055:021b}"
+
+
+@pytest.mark.parametrize(
+    ("fields", "channel"),
+    [
+        (("00", "101001001011011", "01", "00", "00"), 21083),
+        (("00", "000001011010001", "01", "01", "10"), 33489),
+        (("01", "101001001011011", "01", "00", "00"), None),
+        (("00", "001000000110000", "00", "00", "00"), None),  # ILS on 110.30 MHz
+    ],
+)
+def test_a_tuning_word_gives_its_gls_channel(fields, channel):
+    assert tuned_channel(laid_out("033", *fields)) == channel
+
+
+@given(st.integers(20001, 39999), st.integers(0, 31))
+def test_a_tuning_word_is_read_back_unless_a_bit_has_changed(channel, bit):
+    word = approach_words(channel, "", "", "")["033"]
+    assert tuned_channel(word) == channel
+    with pytest.raises(GbasError, match="parity"):
+        tuned_channel(word ^ 1 << bit)
+
+
+@pytest.mark.parametrize(
+    ("word", "message"), [(0xFD80003E, "label 174"), (2**32, "32 bits"), ("1", "32 bits")]
+)
+def test_what_is_no_tuning_word_is_refused(word, message):
+    with pytest.raises(GbasError, match=message):
+        tuned_channel(word)
