@@ -1,11 +1,13 @@
 from .almanac import read_almanac as read_almanac
 from .buses.arinc429 import gnss_words as gnss_words
 from .buses.arinc429 import landing_words as landing_words
+from .buses.arinc429 import tuned_channel as tuned_channel
 from .buses.nmea import nmea_sentences as nmea_sentences
 from .rinex.navigation import read_ephemerides as read_ephemerides
 from .rinex.observations import ObservationStream as ObservationStream
 from .rinex.observations import read_observations as read_observations
 from .rinex.writing import write_ephemerides as write_ephemerides
 from .rinex.writing import write_observations as write_observations
+from .runways.geoid import geoid_height_m as geoid_height_m
 from .runways.reading import read_runway as read_runway
 from .vdb.log import read_vdb_log as read_vdb_log
