@@ -6,12 +6,15 @@ line a field, as `dataclasses` does. Each line's coding is a constant that the c
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from gbas_air.jit import AnyRecord, Octets, kernel
+from gbas_air.jit import Octets, kernel
+from gbas_air.records import Record
 from gbas_air.vdb.fields import NO_NULL, Coding, Table
+
+_Kind = TypeVar("_Kind", bound=Record)
 
 
 @kernel
@@ -57,11 +60,11 @@ def coding_of(table: Table, name: str) -> Coding:
 
 
 def reader(
-    name: str, table: Table, record: np.dtype[np.void], **renamed: str
-) -> Callable[[Octets, int, AnyRecord], None]:
-    """A kernel that fills those fields of `record` that `table` has."""
+    name: str, table: Table, kind: type[_Kind], **renamed: str
+) -> Callable[[Octets, int, _Kind], None]:
+    """A kernel that fills those fields of a record that `table` has."""
     lines, codings = [], {}
-    for target, is_whole, constant, coding in _matches(table, record, renamed):
+    for target, is_whole, constant, coding in _matches(table, kind.dtype, renamed):
         read = "read_bits" if is_whole else "read_value"
         lines.append(f"record.{target} = {read}(octets, at, {constant})")
         codings[constant] = coding
@@ -69,11 +72,11 @@ def reader(
 
 
 def writer(
-    name: str, table: Table, record: np.dtype[np.void], **renamed: str
-) -> Callable[[Octets, int, AnyRecord], bool]:
-    """A kernel that writes `table` from `record`, and says whether every value fitted."""
+    name: str, table: Table, kind: type[_Kind], **renamed: str
+) -> Callable[[Octets, int, _Kind], bool]:
+    """A kernel that writes `table` from a record, and says whether every value fitted."""
     lines, codings = ["fits = True"], {}
-    for target, _, constant, coding in _matches(table, record, renamed):
+    for target, _, constant, coding in _matches(table, kind.dtype, renamed):
         lines.append(f"fits &= write_value(octets, at, {constant}, float(record.{target}))")
         codings[constant] = coding
     return _compile(name, [*lines, "return fits"], codings)

@@ -4,9 +4,9 @@ import math
 from collections import namedtuple
 from typing import Any
 
-from gbas_air.gnss.ephemeris import BROADCAST_STEP
+from gbas_air.gnss.ephemeris import BROADCAST_STEP, EphemerisRecord
 from gbas_air.gnss.time import WEEK_S
-from gbas_air.jit import AnyRecord, kernel
+from gbas_air.jit import kernel
 
 _POLYNOMIAL = 0x8408  # x^16 + x^12 + x^5 + 1, reflected: each byte goes in low bit first
 _Steps = namedtuple("_Steps", list(BROADCAST_STEP))  # type: ignore[misc]
@@ -14,10 +14,10 @@ _STEP: Any = _Steps._make(BROADCAST_STEP.values())  # a kernel cannot read a dic
 
 
 @kernel
-def ephemeris_crc(ephemeris: AnyRecord) -> int:
+def ephemeris_crc(ephemeris: EphemerisRecord) -> int:
     """The CRC of subframes 1 to 3, masked, with r1 in bit 0 (Annex 10 3.6.4.2.3).
 
-    The mask keeps only what an EPHEMERIS record holds, so the bits are rebuilt from its values.
+    The mask keeps only what the record holds, so the bits are rebuilt from its values.
     """
     step, crc = _STEP, 0
     # Each row is a value in steps, its bits, and the masked bits that follow it.
@@ -58,5 +58,5 @@ def ephemeris_crc(ephemeris: AnyRecord) -> int:
 
 @kernel
 def crc_field(crc: int, r9_first: bool) -> int:
-    """The CRC as a CORRECTIONS record holds it, in either of the two disputed octet orders."""
+    """The CRC as a CorrectionMessage holds it, in either of the two disputed octet orders."""
     return crc >> 8 | (crc & 0xFF) << 8 if r9_first else crc

@@ -11,7 +11,6 @@ import numpy as np
 from gbas_air.errors import GbasError
 from gbas_air.gnss.geodesy import from_frame, local_axes, to_ecef, to_geodetic
 from gbas_air.gnss.vectors import add
-from gbas_air.jit import AnyRecord
 from gbas_air.settings import between
 from gbas_air.vdb.division import as_octets
 from gbas_air.vdb.layouts import MAX_SELECTOR
@@ -130,14 +129,14 @@ class FinalApproach:
             "faslal_m": self.faslal_m,
         }
 
-    def record(self) -> AnyRecord:
-        """The FasBlock record that a receiver gets, with each value rounded as it is broadcast."""
+    def record(self) -> FasBlock:
+        """The record that a receiver gets, with each value rounded as it is broadcast."""
         return broadcast_record(self.data_set())
 
 
-def broadcast_record(data_set: Mapping[str, Any]) -> AnyRecord:
-    """The FasBlock record that a receiver reads from a Type 4 message with this data set."""
-    block, record = as_octets(_block(data_set)), FasBlock.zeros(1).view(np.recarray)[0]
+def broadcast_record(data_set: Mapping[str, Any]) -> FasBlock:
+    """The record that a receiver reads from a Type 4 message with this data set."""
+    block, record = as_octets(_block(data_set)), FasBlock.zeros(1)[0]
     if read_fas(block, int(data_set.get("rpds", -1)), record) != 1:
         raise GbasError("the data set is not a final approach segment")
     return record

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from gbas_air.gnss.geodesy import FOOT_M
-from gbas_air.jit import AnyRecord, Octets, kernel
+from gbas_air.jit import Octets, kernel
 from gbas_air.vdb import layouts
 from gbas_air.vdb.compiled import coding_of, read_bits, read_value, reader
 from gbas_air.vdb.division import crc32
@@ -34,22 +34,22 @@ from gbas_air.vdb.reed_solomon import CHECK_OCTETS, check_symbols, repair
 _MBI, _GBAS_ID, _TYPE, _LENGTH = (coding_of(layouts.HEADER, each.name) for each in layouts.HEADER)
 
 _read_type_1 = reader(
-    "type_1", layouts.TYPE_1, CorrectionMessage.dtype, ephemeris_crc_octets="ephemeris_crc"
+    "type_1", layouts.TYPE_1, CorrectionMessage, ephemeris_crc_octets="ephemeris_crc"
 )
-_read_type_11 = reader("type_11", layouts.TYPE_11, CorrectionMessage.dtype)
-_read_measurement_1 = reader("measurement_1", layouts.TYPE_1_MEASUREMENT, MeasurementBlock.dtype)
+_read_type_11 = reader("type_11", layouts.TYPE_11, CorrectionMessage)
+_read_measurement_1 = reader("measurement_1", layouts.TYPE_1_MEASUREMENT, MeasurementBlock)
 _read_measurement_11 = reader(
     "measurement_11",
     layouts.TYPE_11_MEASUREMENT,
-    MeasurementBlock.dtype,
+    MeasurementBlock,
     sigma_pr_gnd_d_m="sigma_pr_gnd_m",
 )
 _TYPE_1_SIZES = size_of(layouts.TYPE_1), size_of(layouts.TYPE_1_MEASUREMENT)
 _TYPE_11_SIZES = size_of(layouts.TYPE_11), size_of(layouts.TYPE_11_MEASUREMENT)
 
-_read_type_2 = reader("type_2", layouts.TYPE_2, StationMessage.dtype)
-_read_block_1 = reader("block_1", layouts.BLOCK_1, StationMessage.dtype, dmax_km="dmax_m")
-_read_block_3 = reader("block_3", layouts.BLOCK_3, StationMessage.dtype)
+_read_type_2 = reader("type_2", layouts.TYPE_2, StationMessage)
+_read_block_1 = reader("block_1", layouts.BLOCK_1, StationMessage, dmax_km="dmax_m")
+_read_block_3 = reader("block_3", layouts.BLOCK_3, StationMessage)
 _SLOT_GROUP = coding_of(layouts.BLOCK_4, "slot_group")
 _TYPE_2_OCTETS, _BLOCK_1_OCTETS = size_of(layouts.TYPE_2), size_of(layouts.BLOCK_1)
 _BLOCK_3_OCTETS, _BLOCK_4_OCTETS = size_of(layouts.BLOCK_3), size_of(layouts.BLOCK_4)
@@ -58,7 +58,7 @@ _NO_POSITIONING = 255
 
 _FAS_BLOCK = layouts.FAS_BLOCKS["m"]
 _read_fas_block = reader(
-    "fas_block", _FAS_BLOCK, FasBlock.dtype, tch="tch_m", reference_path_id="path_letter"
+    "fas_block", _FAS_BLOCK, FasBlock, tch="tch_m", reference_path_id="path_letter"
 )
 _OPERATION, _RPDS, _TCH_IN_METRES = (
     coding_of(_FAS_BLOCK, name) for name in ("operation_type", "rpds", "tch_unit")
@@ -120,8 +120,8 @@ def block_header(block: Octets) -> tuple[int, int, int]:
 
 
 @kernel
-def read_corrections(block: Octets, message: AnyRecord) -> bool:
-    """Fill a CorrectionMessage record from a Type 1 or Type 11 block. False if it is malformed."""
+def read_corrections(block: Octets, message: CorrectionMessage) -> bool:
+    """Fill `message` from a Type 1 or Type 11 block. False if it is malformed."""
     is_type_1 = read_bits(block, 0, _TYPE) == 1
     leading, each = _TYPE_1_SIZES if is_type_1 else _TYPE_11_SIZES
     room = len(block) - HEADER_OCTETS - leading - CRC_OCTETS
@@ -148,8 +148,8 @@ def read_corrections(block: Octets, message: AnyRecord) -> bool:
 
 
 @kernel
-def read_station(block: Octets, station: AnyRecord) -> bool:
-    """Fill a StationMessage record from a Type 2 block. False if it is malformed."""
+def read_station(block: Octets, station: StationMessage) -> bool:
+    """Fill `station` from a Type 2 block. False if it is malformed."""
     at, end = HEADER_OCTETS + _TYPE_2_OCTETS, len(block) - CRC_OCTETS
     if at != end and at + _BLOCK_1_OCTETS > end:
         return False
@@ -179,8 +179,8 @@ def read_station(block: Octets, station: AnyRecord) -> bool:
 
 
 @kernel
-def read_fas(block: Octets, rpds: int, fas: AnyRecord) -> int:
-    """Fill a FasBlock record from a Type 4 block: 1 if found, 0 if absent, -1 if malformed."""
+def read_fas(block: Octets, rpds: int, fas: FasBlock) -> int:
+    """Fill `fas` from a Type 4 block: 1 if found, 0 if absent, -1 if malformed."""
     at, end, found = HEADER_OCTETS, len(block) - CRC_OCTETS, -1
     while at < end:
         size = int(np.int64(block[at]))

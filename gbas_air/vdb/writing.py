@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gbas_air.jit import AnyRecord, Octets, kernel
+from gbas_air.jit import Octets, kernel
 from gbas_air.vdb import layouts
 from gbas_air.vdb.compiled import coding_of, write_value, writer
 from gbas_air.vdb.division import crc32
@@ -26,16 +26,14 @@ from gbas_air.vdb.reed_solomon import CHECK_OCTETS, check_symbols
 
 _MBI, _GBAS_ID, _TYPE, _LENGTH = (coding_of(layouts.HEADER, each.name) for each in layouts.HEADER)
 _write_type_1 = writer(
-    "write_type_1", layouts.TYPE_1, CorrectionMessage.dtype, ephemeris_crc_octets="ephemeris_crc"
+    "write_type_1", layouts.TYPE_1, CorrectionMessage, ephemeris_crc_octets="ephemeris_crc"
 )
-_write_type_11 = writer("write_type_11", layouts.TYPE_11, CorrectionMessage.dtype)
-_write_measurement_1 = writer(
-    "write_measurement_1", layouts.TYPE_1_MEASUREMENT, MeasurementBlock.dtype
-)
+_write_type_11 = writer("write_type_11", layouts.TYPE_11, CorrectionMessage)
+_write_measurement_1 = writer("write_measurement_1", layouts.TYPE_1_MEASUREMENT, MeasurementBlock)
 _write_measurement_11 = writer(
     "write_measurement_11",
     layouts.TYPE_11_MEASUREMENT,
-    MeasurementBlock.dtype,
+    MeasurementBlock,
     sigma_pr_gnd_d_m="sigma_pr_gnd_m",
 )
 _TYPE_1_SIZES = size_of(layouts.TYPE_1), size_of(layouts.TYPE_1_MEASUREMENT)
@@ -44,7 +42,7 @@ _TYPE_11_SIZES = size_of(layouts.TYPE_11), size_of(layouts.TYPE_11_MEASUREMENT)
 
 @kernel
 def write_corrections(
-    out: Octets, start: int, gbas_id: int, message_type: int, message: AnyRecord
+    out: Octets, start: int, gbas_id: int, message_type: int, message: CorrectionMessage
 ) -> int:
     """Write a Type 1 or 11 block. Returns its end, or -1 if a value or the block does not fit.
 
