@@ -18,6 +18,7 @@ from gbas_air.files import PathLike, read_text
 _T = TypeVar("_T")
 Validator = Callable[[Any, "attrs.Attribute[Any]", Any], None]
 MAX_SETTINGS_BYTES = 2**20
+_ALIKE = 0.6  # the share of two names' letters that must match for a hint
 _REAL: Any = (float, int, numbers.Real)  # the first two only make the usual case quick
 
 
@@ -45,9 +46,15 @@ def structure(table: object, kind: type[_T], source: PathLike) -> _T:
 def unknown(what: str, name: object, known: Iterable[str]) -> GbasError:
     """An error for a name that is not among `known`, suggesting the nearest."""
     choices = list(known)
-    nearest = difflib.get_close_matches(str(name).lower(), choices, n=1)
-    hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(choices)}"
+    near = _nearest(name, choices)
+    hint = f"choose from {', '.join(choices)}" if near is None else f"did you mean {near!r}?"
     return GbasError(f"unknown {what} {name!r}; {hint}")
+
+
+def misspelling(name: str, given: Iterable[object], likeness: float = _ALIKE) -> str:
+    """The end of a message that `name` is absent: which of `given` may be it, or nothing."""
+    near = _nearest(name, given, likeness)
+    return "" if near is None else f"; is {near!r} meant to be it?"
 
 
 def choose(what: str, name: object, known: Iterable[str]) -> str:
@@ -73,6 +80,17 @@ def between(low: float, high: float) -> Validator:
             raise GbasError(f"{field.name} must be from {low:g} to {high:g}, not {value!r}")
 
     return check
+
+
+def letters_of(name: object) -> str:
+    """What `"Azimuth (deg)"` and `"azimuth_deg"` have in common."""
+    return "".join(filter(str.isalnum, str(name).lower()))
+
+
+def _nearest(name: object, among: Iterable[object], likeness: float = _ALIKE) -> object:
+    spellings = {letters_of(each): each for each in among}
+    near = difflib.get_close_matches(letters_of(name), spellings, 1, likeness)
+    return spellings[near[0]] if near else None
 
 
 def _folded(name: object) -> str:

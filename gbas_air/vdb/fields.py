@@ -1,6 +1,5 @@
 """The kinds of field that a message is made of, and how each turns into bits and back."""
 
-import difflib
 import math
 import numbers
 import re
@@ -11,6 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import attrs
 
 from gbas_air.errors import GbasError
+from gbas_air.settings import misspelling
 
 NO_NULL = -1
 
@@ -184,10 +184,7 @@ def octets_of(name: str, text: Any) -> bytes:
 
 def missing(name: str, keys: Iterable[object]) -> GbasError:
     """An error for an absent key, naming the one of `keys` that may be it misspelt."""
-    given = {str(key).lower(): key for key in keys}
-    near = difflib.get_close_matches(name, given, 1, 0.8)
-    hint = f"; is {given[near[0]]!r} meant to be it?" if near else ""
-    return GbasError(f"{name} is missing{hint}")
+    return GbasError(f"{name} is missing{misspelling(name, keys, 0.8)}")
 
 
 def size_of(table: Table) -> int:

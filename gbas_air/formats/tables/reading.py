@@ -1,7 +1,6 @@
 """Reads columns of numbers from CSV as people and spreadsheets save it."""
 
 import csv
-import difflib
 import functools
 import itertools
 import math
@@ -15,6 +14,7 @@ from gbas_air.errors import GbasError, GbasWarning
 from gbas_air.files import MAX_TEXT_BYTES, PathLike, decode_text
 from gbas_air.formats.packing import read_unpacked
 from gbas_air.jit import Floats
+from gbas_air.settings import letters_of, misspelling
 
 MAX_TITLE_ROWS = 50
 _ROWS_AT_ONCE = 20_000
@@ -65,11 +65,6 @@ def parse_table(
         raise GbasError(f"{path}: {error}") from None
 
 
-def _key(title: str) -> str:
-    """`"Azimuth (deg)"` and `"azimuth_deg"` name the same column."""
-    return "".join(filter(str.isalnum, title.lower()))
-
-
 def _split(lines: Sequence[str], separator: str) -> Iterator[list[str]]:
     if separator == " ":
         return map(str.split, lines)
@@ -78,7 +73,7 @@ def _split(lines: Sequence[str], separator: str) -> Iterator[list[str]]:
 
 def find_header(lines: list[str], names: list[str]) -> tuple[int, str, list[str]]:
     """The row and separator that give most of the wanted names; then, the fewest other cells."""
-    keys = set(map(_key, names))
+    keys = set(map(letters_of, names))
     candidates = [
         (index, separator, next(_split([line.lstrip("#%")], separator)))
         for index, line in enumerate(lines[: MAX_TITLE_ROWS + 1])
@@ -87,26 +82,23 @@ def find_header(lines: list[str], names: list[str]) -> tuple[int, str, list[str]
 
     def merit(candidate: tuple[int, str, list[str]]) -> tuple[int, bool, bool]:
         _, separator, cells = candidate
-        return len(keys.intersection(map(_key, cells))), separator != " ", len(cells) > 1
+        return len(keys.intersection(map(letters_of, cells))), separator != " ", len(cells) > 1
 
     return max(candidates, key=merit)
 
 
 def _places(header: list[str], required: Sequence[str], optional: Sequence[str]) -> dict[str, int]:
-    keys = list(map(_key, header))
-    wanted = {_key(name): name for name in (*required, *optional)}
-    others = {
-        key: title.strip() for key, title in zip(keys, header, strict=True) if key not in wanted
-    }
+    keys = list(map(letters_of, header))
+    wanted = {letters_of(name): name for name in (*required, *optional)}
+    others = [title.strip() for title in header if letters_of(title) not in wanted]
     for key, name in wanted.items():
         if keys.count(key) > 1:
             raise GbasError(f"column {name!r} is given twice")
         if key in keys:
             continue
         # A misspelt optional column must not pass for an absent one.
-        near = difflib.get_close_matches(key, others, 1, 0.6 if name in required else 0.9)
-        if near or name in required:
-            hint = f"; is {others[near[0]]!r} meant to be it?" if near else ""
+        hint = misspelling(name, others, 0.6 if name in required else 0.9)
+        if hint or name in required:
             raise GbasError(f"there is no column {name!r}{hint}")
     places = {name: keys.index(key) for key, name in wanted.items() if key in keys}
     if not places:
@@ -116,7 +108,7 @@ def _places(header: list[str], required: Sequence[str], optional: Sequence[str])
 
 def _warn_of_namesakes(path: PathLike, header: list[str], absent: list[str]) -> None:
     for name, title in itertools.product(absent, header):
-        if _key(title).startswith(name.partition("_")[0]):
+        if letters_of(title).startswith(name.partition("_")[0]):
             message = f"{path}: column {title.strip()!r:.40} is passed over; is {name!r} meant?"
             warnings.warn(message, GbasWarning, stacklevel=2)
 
