@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from typing import Any, Self
 
 import attrs
-import numpy as np
 
 from gbas_air.errors import GbasError
 from gbas_air.gnss.geodesy import from_frame, local_axes, to_ecef, to_geodetic
