@@ -13,12 +13,14 @@ from gbas_air.errors import GbasError
 from gbas_air.gnss.geodesy import local_axes, to_geodetic
 from gbas_air.ground.screening import hazard
 from gbas_air.ground.screening.config import ScreeningConfig
+from gbas_air.ground.screening.hazard import Outcome, Place, Satellite
 from gbas_air.ground.screening.pierce import pierce_points, relative_speeds_mps
 from gbas_air.ground.screening.threats import ThreatModel
 from gbas_air.integrity.levels import K_FFMD
 from gbas_air.integrity.limits import DECISION_HEIGHT_M, vertical_limit_m
 from gbas_air.integrity.projection import MAX_RECEIVERS, Row
-from gbas_air.jit import AnyRecords, Bools, Floats, Ints
+from gbas_air.jit import Bools, Floats, Ints
+from gbas_air.records import Array, Grid
 
 CAT_I_VAL_M = 10.0
 K_MD_E = 5.085  # Seo's
@@ -41,15 +43,15 @@ class Path(NamedTuple):
 class Geometry:
     """`subsets[0]` is all in view. `design` is the place where availability is counted."""
 
-    views: AnyRecords
-    places: AnyRecords
-    design: AnyRecords
+    views: Grid[Satellite]
+    places: Array[Place]
+    design: Array[Place]
     subsets: Bools
-    rows: AnyRecords
+    rows: Array[Row]
 
-    def assess(self, steps: Ints) -> AnyRecords:
+    def assess(self, steps: Ints) -> Grid[Outcome]:
         """The outcome at each place for each subset."""
-        out = np.empty((len(self.places), len(self.subsets)), hazard.OUTCOME)
+        out = Outcome.grid(len(self.places), len(self.subsets))
         hazard.assess(self.rows, self.views, self.places, self.subsets, steps, out)
         return out
 
@@ -58,14 +60,14 @@ class Geometry:
         places, subsets = np.nonzero(self.assess(steps)["hazard"])
         return list(zip(places.tolist(), subsets.tolist(), strict=True))
 
-    def at_design(self, steps: Ints) -> AnyRecords:
+    def at_design(self, steps: Ints) -> Array[Outcome]:
         """The outcome for each subset at the design distance."""
         return attrs.evolve(self, places=self.design).assess(steps)[0]
 
-    def solve(self, place: int, subset: int, steps: Ints) -> tuple[AnyRecords, float, float]:
+    def solve(self, place: int, subset: int, steps: Ints) -> tuple[Array[Row], float, float]:
         """A subset's projected rows, VPL_H0 and VPL_eph. The next call overwrites the rows."""
         at = self.places[place]
-        sky = self.views[at["view_index"]]
+        sky = self.views[at.view_index]
         hazard.weigh(self.rows, sky, at, steps)
         h0_m, ephemeris_m, _ = hazard.levels_m(self.rows, sky, at, self.subsets[subset])
         return self.rows, h0_m, ephemeris_m
@@ -73,7 +75,7 @@ class Geometry:
     def lift(self, place: int, subset: int, steps: Ints, ceiling: Ints) -> bool:
         """Raise `steps` towards `ceiling` until one hazard is gone. False if it never is."""
         at = self.places[place]
-        sky = self.views[at["view_index"]]
+        sky = self.views[at.view_index]
         return hazard.lift(self.rows, sky, at, self.subsets[subset], steps, ceiling)
 
 
@@ -106,12 +108,12 @@ def geometry_of(
         raise GbasError(
             f"{len(subsets)} subsets at {len(places)} places exceed the limit of {MAX_CASES} cases"
         )
-    views = np.zeros((len(times_s), len(paths), count), hazard.SATELLITE)
-    for skies, time_s in zip(views, times_s, strict=True):
+    views = Satellite.grid(len(times_s) * len(paths), count)
+    for index, time_s in enumerate(times_s):
+        skies = views[index * len(paths) : (index + 1) * len(paths)]
         moved_m = satellites_m + time_s * velocities_mps
         _look(skies, paths, config.threat_model, station_m, moved_m, velocities_mps)
-    in_a_row = views.reshape(len(times_s) * len(paths), count)
-    return Geometry(in_a_row, places, design, subsets, Row.zeros(count))
+    return Geometry(views, places, design, subsets, Row.zeros(count))
 
 
 @functools.lru_cache(maxsize=32)
@@ -127,7 +129,7 @@ def subsets_of(count: int, lost: int, ten_channels: bool) -> Bools:
 
 
 def _look(
-    skies: AnyRecords,
+    skies: Grid[Satellite],
     paths: Sequence[Path],
     threat: ThreatModel,
     station_m: Floats,
@@ -157,22 +159,24 @@ def _look(
 @functools.lru_cache(maxsize=8)
 def _places(
     config: ScreeningConfig, paths: tuple[Path, ...], k_ffmd: float, k_md_e: float
-) -> tuple[AnyRecords, AnyRecords]:
+) -> tuple[Array[Place], Array[Place]]:
     """Every place, by view and distance; and the design place of the first view."""
     grid = product(range(len(paths)), config.decision_distances_m, config.approach_distances_m)
     spots = [(0, config.design_distance_m, 0.0), *dict.fromkeys(grid)]
-    places = np.zeros(len(spots), hazard.PLACE)
+    places = Place.zeros(len(spots))
     places["speed_mps"], places["c"] = config.speed_mps, config.c
     places["k_ffmd"], places["k_md_e"] = k_ffmd, k_md_e
     for place, (view, decision_m, before_m) in zip(places, spots, strict=True):
         path = paths[view]
         tan_gpa = math.tan(math.radians(path.glide_path_angle_deg))
         height_m = DECISION_HEIGHT_M + before_m * tan_gpa
-        place["view_index"], place["tan_gpa"] = view, 0.0 if path.course_deg is None else tan_gpa
-        place["decision_m"], place["distance_m"] = decision_m, decision_m + before_m
-        place["val_m"] = vertical_limit_m(float(path.fasval_m), height_m)
+        place.view_index, place.tan_gpa = view, 0.0 if path.course_deg is None else tan_gpa
+        place.decision_m, place.distance_m = decision_m, decision_m + before_m
+        place.val_m = vertical_limit_m(float(path.fasval_m), height_m)
         if config.tel_growth_m_per_km is None:
-            place["tel_m"] = config.tel_m * vertical_limit_m(CAT_I_VAL_M, height_m) / CAT_I_VAL_M
+            place.tel_m = config.tel_m * vertical_limit_m(CAT_I_VAL_M, height_m) / CAT_I_VAL_M
         else:
-            place["tel_m"] = config.tel_m + config.tel_growth_m_per_km * before_m / 1000.0
-    return np.sort(places[1:], order=["view_index", "distance_m", "decision_m"]), places[:1]
+            place.tel_m = config.tel_m + config.tel_growth_m_per_km * before_m / 1000.0
+    return Place.array(
+        np.sort(places[1:], order=["view_index", "distance_m", "decision_m"])
+    ), places[:1]

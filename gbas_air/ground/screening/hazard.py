@@ -6,47 +6,59 @@ the values broadcast, so inflation can turn a harmless subset into a hazard.
 """
 
 import math
+from typing import Annotated
 
 from gbas_air.gnss.geodesy import azimuth_elevation_deg
 from gbas_air.gnss.vectors import load, store
 from gbas_air.ground.screening.parameters import P_STEP, SIGMA_STEP_M, VIG_STEP
 from gbas_air.integrity.levels import axis_sigma_m, ephemeris_level_m
-from gbas_air.integrity.projection import VERTICAL, direction_of, project
+from gbas_air.integrity.projection import VERTICAL, Row, direction_of, project
 from gbas_air.integrity.sigmas import AIR_MULTIPATH, AIR_NOISE, curve_m, sigma_iono_m
-from gbas_air.jit import AnyRecord, AnyRecords, Bools, Floats, Ints, kernel, layout
+from gbas_air.jit import Bools, Floats, Ints, kernel
+from gbas_air.records import Array, Grid, Record
 from gbas_air.smoothing.filters import LONG_SMOOTHING_S
 
 MAX_SATELLITES = 18
 # The best avionics have the lowest VPL, and so approve the most (Ramakrishnan).
 _NOISE, _MULTIPATH = AIR_NOISE["B"], AIR_MULTIPATH["A"]
 
-# One satellite in one view: the sky at one time, in the frame of one approach.
-SATELLITE = layout(
-    direction=(float, 3),
-    air_variance_m2=float,
-    gradient=float,  # m/m
-    caught_m=(float, MAX_SATELLITES),  # the CCD monitor's cap, while a front rides on that other
-)
 
-# One aircraft that must be protected.
-PLACE = layout(
-    view_index=int,
-    distance_m=float,
-    decision_m=float,
-    val_m=float,
-    tel_m=float,
-    tan_gpa=float,
-    speed_mps=float,
-    k_ffmd=float,
-    k_md_e=float,
-    c=float,
-)
+class Satellite(Record):
+    """One satellite in one view: the sky at one time, in the frame of one approach."""
 
-OUTCOME = layout(h0_m=float, ephemeris_m=float, miev_m=float, approved=bool, hazard=bool)
+    direction: Annotated[Floats, 3]
+    air_variance_m2: float
+    gradient: float  # m/m
+    caught_m: Annotated[
+        Floats, MAX_SATELLITES
+    ]  # the CCD monitor's cap, while a front rides on that other
+
+
+class Place(Record):
+    """One aircraft that must be protected."""
+
+    view_index: int
+    distance_m: float
+    decision_m: float
+    val_m: float
+    tel_m: float
+    tan_gpa: float
+    speed_mps: float
+    k_ffmd: float
+    k_md_e: float
+    c: float
+
+
+class Outcome(Record):
+    h0_m: float
+    ephemeris_m: float
+    miev_m: float
+    approved: bool
+    hazard: bool
 
 
 @kernel
-def aim(sky: AnyRecords, enu: Floats, course_deg: float) -> None:
+def aim(sky: Array[Satellite], enu: Floats, course_deg: float) -> None:
     """Enter each satellite's direction and airborne variance."""
     for index, satellite in enumerate(sky):
         azimuth_deg, elevation_deg = azimuth_elevation_deg(load(enu[index]))
@@ -56,7 +68,7 @@ def aim(sky: AnyRecords, enu: Floats, course_deg: float) -> None:
 
 
 @kernel
-def weigh(rows: AnyRecords, sky: AnyRecords, place: AnyRecord, steps: Ints) -> None:
+def weigh(rows: Array[Row], sky: Array[Satellite], place: Place, steps: Ints) -> None:
     """Enter what the aircraft makes of the broadcast (Seo 6 to 8, without troposphere)."""
     for index, row in enumerate(rows):
         direction = load(sky[index].direction)
@@ -70,7 +82,7 @@ def weigh(rows: AnyRecords, sky: AnyRecords, place: AnyRecord, steps: Ints) -> N
 
 
 @kernel
-def miev_m(rows: AnyRecords, sky: AnyRecords, place: AnyRecord) -> float:
+def miev_m(rows: Array[Row], sky: Array[Satellite], place: Place) -> float:
     """The largest vertical error from a front on two satellites (Seo 2).
 
     The front rides on one of them unseen, and the CCD monitor may cut the other's error short.
@@ -92,7 +104,7 @@ def miev_m(rows: AnyRecords, sky: AnyRecords, place: AnyRecord) -> float:
 
 @kernel
 def levels_m(
-    rows: AnyRecords, sky: AnyRecords, place: AnyRecord, subset: Bools
+    rows: Array[Row], sky: Array[Satellite], place: Place, subset: Bools
 ) -> tuple[float, float, float]:
     """VPL_H0, VPL_eph and MIEV of weighed rows. Infinite if the subset fixes no position."""
     for index, row in enumerate(rows):
@@ -106,12 +118,12 @@ def levels_m(
 
 @kernel
 def assess(
-    rows: AnyRecords,
-    views: AnyRecords,
-    places: AnyRecords,
+    rows: Array[Row],
+    views: Grid[Satellite],
+    places: Array[Place],
     subsets: Bools,
     steps: Ints,
-    out: AnyRecords,
+    out: Grid[Outcome],
 ) -> int:
     """Fill `out[place, subset]`, and count the hazards."""
     hazards = 0
@@ -139,7 +151,7 @@ def assess(
 
 @kernel
 def lift(
-    rows: AnyRecords, sky: AnyRecords, place: AnyRecord, subset: Bools, steps: Ints, ceiling: Ints
+    rows: Array[Row], sky: Array[Satellite], place: Place, subset: Bools, steps: Ints, ceiling: Ints
 ) -> bool:
     """Raise each count that is below its ceiling, a step at a time, until this hazard is gone."""
     while True:

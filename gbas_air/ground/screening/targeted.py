@@ -35,7 +35,7 @@ def inflate_targeted(geometry: Geometry, nominal: Ints) -> Ints | None:
 
     def cost(steps: Ints) -> tuple[float, int]:
         in_view = geometry.at_design(steps)[0]
-        return max(in_view["h0_m"], in_view["ephemeris_m"]), steps.sum()  # a tie goes to the least
+        return max(in_view.h0_m, in_view.ephemeris_m), steps.sum()  # a tie goes to the least
 
     valid = [steps for steps in candidates(geometry, nominal).values() if adjust(geometry, steps)]
     return min(valid, key=cost, default=None)
@@ -79,13 +79,13 @@ def programs_of(geometry: Geometry, nominal: Ints) -> list[Program]:
             rows, h0_m, ephemeris_m = geometry.solve(place, subset, nominal)
             slopes = np.abs(rows["s"][:, VERTICAL])
             gains.append(slopes**2)
-            needs_m2.append((at["val_m"] ** 2 - h0_m**2) / at["k_ffmd"] ** 2)
+            needs_m2.append((at.val_m**2 - h0_m**2) / at.k_ffmd**2)
             critical = _critical(slopes, nominal)
-            lever_m = slopes[critical] * at["distance_m"]
-            lacking = (at["val_m"] - ephemeris_m) / lever_m if lever_m else np.inf
+            lever_m = slopes[critical] * at.distance_m
+            lacking = (at.val_m - ephemeris_m) / lever_m if lever_m else np.inf
             p_values[critical] = max(p_values[critical], rows["p_value"][critical] + lacking)
         programs.append(
-            Program(at["distance_m"], costs, np.array(gains), np.array(needs_m2), p_values)
+            Program(at.distance_m, costs, np.array(gains), np.array(needs_m2), p_values)
         )
     return programs
 
@@ -122,7 +122,7 @@ def adjust(geometry: Geometry, steps: Ints) -> bool:
         for place, subset in hazards:
             rows, h0_m, ephemeris_m = geometry.solve(place, subset, steps)
             ceiling = np.zeros_like(steps)
-            if h0_m >= ephemeris_m or geometry.places[place]["distance_m"] == 0.0:
+            if h0_m >= ephemeris_m or geometry.places[place].distance_m == 0.0:
                 ceiling[SIGMAS] = most[SIGMAS] * geometry.subsets[subset]
             else:
                 critical = _critical(np.abs(rows["s"][:, VERTICAL]), steps)

@@ -17,11 +17,12 @@ from gbas_air.integrity.sigmas import (
     ifree_noise_ratio,
     variance_gain,
 )
-from gbas_air.jit import AnyRecords, Floats
+from gbas_air.jit import Floats
 from gbas_air.receiver.config import SERVICES, ReceiverConfig
+from gbas_air.records import Array
 from gbas_air.settings import between, one_of
 from gbas_air.smoothing.filters import LONG_SMOOTHING_S, SHORT_SMOOTHING_S
-from gbas_air.studies.availability.sweep import MODEL
+from gbas_air.studies.availability.sweep import Model
 
 MAX_OUTAGES = 4
 _RECEIVER = ReceiverConfig()
@@ -75,13 +76,13 @@ class AvailabilityStudy:
                 chances[seen, lost] += probability * ways / math.comb(satellites, out)
         return chances
 
-    def models(self) -> AnyRecords:
+    def models(self) -> Array[Model]:
         """The hybrid has two, and takes the better (Konno's strategy II)."""
         names = ("dfree", "ifree") if self.service == "hybrid" else (self.service,)
-        models = np.zeros(len(names), MODEL)
+        models = Model.zeros(len(names))
         for model, name in zip(models, names, strict=True):
             for key, value in (self._common(name) | self._particular(name)).items():
-                model[key] = value
+                setattr(model, key, value)
         return models
 
     def _common(self, service: str) -> dict[str, float]:

@@ -6,10 +6,11 @@ import numpy as np
 
 from gbas_air.files import PathLike
 from gbas_air.formats.page import BLUE, GREY, INK, RED, Page, new_figure
-from gbas_air.jit import AnyRecords, Floats
+from gbas_air.jit import Floats
+from gbas_air.records import Array
 from gbas_air.studies.availability.fronts import SLOW_MPS, Hideouts
 from gbas_air.studies.availability.region import CONUS
-from gbas_air.studies.availability.survey import Day, Survey
+from gbas_air.studies.availability.survey import Day, SiteRecord, Survey
 from gbas_air.studies.skies import Location, day_s, write_results
 
 _BANDS = (0.0, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999, 0.9999, 0.99999, 1.0)
@@ -46,9 +47,7 @@ def facts(summary: dict[str, Any]) -> dict[str, str]:
 
 def title_of(found: Survey) -> str:
     count, first = len(found.sites), found.sites[0]
-    where = (
-        f"{count} points" if count > 1 else Location(first["latitude_deg"], first["longitude_deg"])
-    )
+    where = f"{count} points" if count > 1 else Location(first.latitude_deg, first.longitude_deg)
     return f"Availability of {found.study.service} at {where}"
 
 
@@ -56,7 +55,7 @@ def write_survey(found: Survey, folder: PathLike, hideouts: Hideouts | None = No
     """report.html, sites.csv and summary.json."""
     page, summary, sites = Page(title_of(found)), summary_of(found, hideouts), found.sites
     page.facts(facts(summary))
-    names = list(sites.dtype.names[: None if "advantaged" in summary else -2])
+    names = list((sites.dtype.names or ())[: None if "advantaged" in summary else -2])
     if len(sites) == 1:
         _draw_day(page, found)
     else:
@@ -67,7 +66,7 @@ def write_survey(found: Survey, folder: PathLike, hideouts: Hideouts | None = No
 
 
 def _draw_day(page: Page, found: Survey) -> None:
-    site = Location(found.sites[0]["latitude_deg"], found.sites[0]["longitude_deg"])
+    site = Location(found.sites[0].latitude_deg, found.sites[0].longitude_deg)
     epochs, hours = Day.of(found.study, found.almanac).at(site), day_s(found.study.step_s) / 3600.0
     figure, (level, loss, count) = new_figure(3, sharex=True)
     level.plot(hours, epochs["vpl_m"], color=BLUE, lw=1.0)
@@ -82,7 +81,7 @@ def _draw_day(page: Page, found: Survey) -> None:
     page.figure(figure, "Dashed: VAL. Unavailability is weighted over the satellite outages.")
 
 
-def _draw_maps(page: Page, sites: AnyRecords, hybrid: bool) -> None:
+def _draw_maps(page: Page, sites: Array[SiteRecord], hybrid: bool) -> None:
     from matplotlib.colors import BoundaryNorm
 
     bands = BoundaryNorm(_BANDS, 256)
@@ -105,7 +104,7 @@ def _draw_maps(page: Page, sites: AnyRecords, hybrid: bool) -> None:
 
 
 def _map(
-    sites: AnyRecords, values: Floats, cmap: str = "viridis", **colours: Any
+    sites: Array[SiteRecord], values: Floats, cmap: str = "viridis", **colours: Any
 ) -> tuple[Any, Any]:
     latitudes, rows = np.unique(sites["latitude_deg"], return_inverse=True)
     longitudes, columns = np.unique(sites["longitude_deg"], return_inverse=True)

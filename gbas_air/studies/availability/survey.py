@@ -12,9 +12,10 @@ from gbas_air.errors import GbasError
 from gbas_air.files import PathLike
 from gbas_air.gnss.almanac import Almanac, nominal_almanac
 from gbas_air.integrity.projection import Row
-from gbas_air.jit import AnyRecords, Floats, layout
+from gbas_air.jit import Floats, Ints
+from gbas_air.records import Array, Record
 from gbas_air.studies.availability.config import AvailabilityStudy
-from gbas_air.studies.availability.sweep import EPOCH, sweep
+from gbas_air.studies.availability.sweep import Epoch, Model, sweep
 from gbas_air.studies.runner import run_chunks
 from gbas_air.studies.skies import VERSION, Location, day_s
 
@@ -23,14 +24,14 @@ MAX_SATELLITES = 60  # an outage is a bit of an integer
 SHARES = (0.99, 0.999, 0.9999)
 _SITES_A_CHUNK = 4
 
-SITE = layout(
-    latitude_deg=float,
-    longitude_deg=float,
-    availability=float,
-    without_outages=float,
-    advantaged=int,  # the hybrid's only
-    disadvantaged=int,
-)
+
+class SiteRecord(Record):
+    latitude_deg: float
+    longitude_deg: float
+    availability: float
+    without_outages: float
+    advantaged: int  # the hybrid's only
+    disadvantaged: int
 
 
 @attrs.frozen(eq=False)
@@ -39,7 +40,7 @@ class Survey:
 
     study: AvailabilityStudy
     almanac: Almanac
-    sites: AnyRecords
+    sites: Array[SiteRecord]
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -54,8 +55,8 @@ class Survey:
             "without_outages": float(sites["without_outages"].mean()),
         }
         if len(sites) > 1:
-            worst = sites[values.argmin()]
-            summary["worst"] = {name: float(worst[name]) for name in sites.dtype.names[:3]}
+            names, worst = ("latitude_deg", "longitude_deg", "availability"), values.argmin()
+            summary["worst"] = {name: float(sites[name][worst]) for name in names}
             # A sum of the outage probabilities may fall a last bit either side of 0.999.
             summary["share_above"] = {str(s): float((values > s + 1e-12).mean()) for s in SHARES}
         if self.study.service == "hybrid":
@@ -89,7 +90,7 @@ def survey_sites(
         checkpoint=checkpoint,
         progress=progress,
     )
-    return Survey(study, almanac, np.array(rows, SITE))
+    return Survey(study, almanac, SiteRecord.array(rows))
 
 
 @attrs.frozen(eq=False)
@@ -97,8 +98,8 @@ class Day:
     """What is the same at every site."""
 
     satellites_m: Floats
-    clocks: AnyRecords
-    models: AnyRecords
+    clocks: Ints
+    models: Array[Model]
     chances: Floats
 
     @classmethod
@@ -109,10 +110,10 @@ class Day:
         satellites_m = almanac.positions_m(almanac.time_s + day_s(study.step_s))
         return cls(satellites_m, clocks, study.models(), study.chances(len(clocks)))
 
-    def at(self, site: Location) -> AnyRecords:
+    def at(self, site: Location) -> Array[Epoch]:
         """Each epoch's satellite count, all-in-view VPL and instantaneous availability."""
-        epochs = np.zeros(len(self.satellites_m), EPOCH)
-        rows = np.zeros((len(self.models), len(self.clocks)), Row.dtype)
+        epochs = Epoch.zeros(len(self.satellites_m))
+        rows = Row.grid(len(self.models), len(self.clocks))
         enu = site.directions(self.satellites_m)
         sweep(enu, self.clocks, self.models, self.chances, rows, epochs)
         epochs["availability"] = np.round(epochs["availability"], 12)
@@ -123,7 +124,7 @@ def _survey_sites(day: Day, sites: Sequence[Location]) -> list[tuple[float, ...]
     rows = []
     for site in sites:
         epochs = day.at(site)
-        without_outages = (epochs["vpl_m"] <= day.models[0]["val_m"]).mean()
+        without_outages = (epochs["vpl_m"] <= day.models[0].val_m).mean()
         counts = epochs["advantaged"].sum(), epochs["disadvantaged"].sum()
         rows.append((*attrs.astuple(site), epochs["availability"].mean(), without_outages, *counts))
     return rows

@@ -5,7 +5,7 @@ import math
 from gbas_air.gnss.geodesy import azimuth_elevation_deg
 from gbas_air.gnss.vectors import load, store
 from gbas_air.integrity.levels import axis_sigma_m, ephemeris_level_m, iono_level_m, largest_slopes
-from gbas_air.integrity.projection import MAX_RECEIVERS, VERTICAL, direction_of, project
+from gbas_air.integrity.projection import MAX_RECEIVERS, VERTICAL, Row, direction_of, project
 from gbas_air.integrity.sigmas import (
     AIR_MULTIPATH,
     AIR_NOISE,
@@ -13,43 +13,51 @@ from gbas_air.integrity.sigmas import (
     sigma_ground_m,
     sigma_iono_m,
 )
-from gbas_air.jit import AnyRecord, AnyRecords, Floats, Ints, kernel, layout
+from gbas_air.jit import Floats, Ints, kernel
+from gbas_air.records import Array, Grid, Record
 
 _NOISE, _MULTIPATH, _GAD_C = AIR_NOISE["B"], AIR_MULTIPATH["A"], 2
 
-# One way of forming a position and its bound. A multiplier of zero leaves that bound out.
-MODEL = layout(
-    sin_mask=float,
-    val_m=float,
-    distance_m=float,
-    speed_mps=float,
-    a2_m=float,
-    noise_ratio=float,
-    sigma_vig=float,
-    lag_s=float,
-    weight_lag_s=float,  # GAST D weights by its 30 s ranges,
-    weight_ground_gain=float,  # whose ground variance is larger by this
-    k_ffmd=float,
-    k_md_e=float,
-    p_value=float,
-    k_iono=float,
-    front_gradient=float,
-    dsigma_m=float,  # the allowance for GAST D's D_V, in each range
-    s_vert_limit=float,
-    s_vert2_limit=float,
-)
 
-EPOCH = layout(satellites=int, vpl_m=float, availability=float, advantaged=int, disadvantaged=int)
+class Model(Record):
+    """One way of forming a position and its bound. A multiplier of zero leaves that bound out."""
+
+    sin_mask: float
+    val_m: float
+    distance_m: float
+    speed_mps: float
+    a2_m: float
+    noise_ratio: float
+    sigma_vig: float
+    lag_s: float
+    weight_lag_s: float  # GAST D weights by its 30 s ranges,
+    weight_ground_gain: float  # whose ground variance is larger by this
+    k_ffmd: float
+    k_md_e: float
+    p_value: float
+    k_iono: float
+    front_gradient: float
+    dsigma_m: float  # the allowance for GAST D's D_V, in each range
+    s_vert_limit: float
+    s_vert2_limit: float
+
+
+class Epoch(Record):
+    satellites: int
+    vpl_m: float
+    availability: float
+    advantaged: int
+    disadvantaged: int
 
 
 @kernel
 def sweep(
     enu: Floats,
     clocks: Ints,
-    models: AnyRecords,
+    models: Array[Model],
     chances: Floats,
-    rows: AnyRecords,
-    epochs: AnyRecords,
+    rows: Grid[Row],
+    epochs: Array[Epoch],
 ) -> None:
     """Konno 5-11. `chances[n, j]` is that of losing a given j of n in view, and no other of them.
 
@@ -71,7 +79,7 @@ def sweep(
 
 
 @kernel
-def _count_switches(rows: AnyRecords, count: int, models: AnyRecords, epoch: AnyRecord) -> None:
+def _count_switches(rows: Grid[Row], count: int, models: Array[Model], epoch: Epoch) -> None:
     """Konno 7.2.3: when DFree loses a satellite, does a switch to IFree on all help or harm?"""
     ifree = _level_m(rows[1, :count], models[1], 0) <= models[1].val_m
     for satellite in range(count):
@@ -82,7 +90,7 @@ def _count_switches(rows: AnyRecords, count: int, models: AnyRecords, epoch: Any
 
 @kernel
 def _best_level_m(
-    rows: AnyRecords, count: int, models: AnyRecords, out: int, enough_m: float
+    rows: Grid[Row], count: int, models: Array[Model], out: int, enough_m: float
 ) -> float:
     best_m = math.inf
     for which, model in enumerate(models):
@@ -92,7 +100,7 @@ def _best_level_m(
 
 
 @kernel
-def _level_m(rows: AnyRecords, model: AnyRecord, out: int) -> float:
+def _level_m(rows: Array[Row], model: Model, out: int) -> float:
     """The VPL without the satellites in the bit set `out`. Infinite for a sky that is refused."""
     for index, row in enumerate(rows):
         row.used = not out >> index & 1
@@ -118,7 +126,7 @@ def _level_m(rows: AnyRecords, model: AnyRecord, out: int) -> float:
 
 
 @kernel
-def _enter(rows: AnyRecords, enu: Floats, clocks: Ints, model: AnyRecord) -> int:
+def _enter(rows: Array[Row], enu: Floats, clocks: Ints, model: Model) -> int:
     """Fill a row for each satellite in view (Konno 2-33, 5-3, 6-3), and count them."""
     count = 0
     for satellite in range(len(enu)):
@@ -140,7 +148,7 @@ def _enter(rows: AnyRecords, enu: Floats, clocks: Ints, model: AnyRecord) -> int
 
 
 @kernel
-def _iono_m2(model: AnyRecord, sin_elevation: float, lag_s: float) -> float:
+def _iono_m2(model: Model, sin_elevation: float, lag_s: float) -> float:
     distance_m, speed_mps = model.distance_m, model.speed_mps
     return sigma_iono_m(sin_elevation, model.sigma_vig, distance_m, lag_s, speed_mps) ** 2
 

@@ -6,37 +6,40 @@ filter on the aircraft's delay less the station's. They leap to where DSIGMA beg
 there: each stage is a loop over LANES approaches with no branch, which becomes vector instructions.
 """
 
-from gbas_air.jit import AnyRecord, AnyRecords, Floats, kernel, layout
+from typing import Annotated, TypeAlias
+
+from gbas_air.jit import Floats, kernel
+from gbas_air.records import Array, Record
 from gbas_air.smoothing.divergence import AIR_CCD_SMOOTHING_S, cascade
 from gbas_air.smoothing.filters import LONG_SMOOTHING_S, SHORT_SMOOTHING_S, filter_weight, smooth_m
-from gbas_air.studies.gradient.history import leap_m, slope_delay_m
-from gbas_air.studies.gradient.records import INTERVAL_S
+from gbas_air.studies.gradient.history import Epoch, leap_m, slope_delay_m
+from gbas_air.studies.gradient.records import INTERVAL_S, Model, Outcome, Pass
 
 LANES = 64
-_LANE = (float, LANES)
+_Lanes: TypeAlias = Annotated[Floats, LANES]
 
-BATCH = layout(
-    air=(float, (3, LANES)),  # each antenna's Line
-    ground=(float, (3, LANES)),
-    top_m=_LANE,
-    landing_mps=_LANE,
-    code_m=_LANE,
-    long_m=_LANE,
-    short_m=_LANE,
-    dsigma_peak_m=_LANE,
-    dsigma_quiet_s=_LANE,
-    last_air_m=_LANE,
-    ccd_first_mps=_LANE,
-    ccd_mps=_LANE,
-    ccd_peak_mps=_LANE,
-)
+
+class Batch(Record):
+    air: Annotated[Floats, (3, LANES)]  # each antenna's Line
+    ground: Annotated[Floats, (3, LANES)]
+    top_m: _Lanes
+    landing_mps: _Lanes
+    code_m: _Lanes
+    long_m: _Lanes
+    short_m: _Lanes
+    dsigma_peak_m: _Lanes
+    dsigma_quiet_s: _Lanes
+    last_air_m: _Lanes
+    ccd_first_mps: _Lanes
+    ccd_mps: _Lanes
+    ccd_peak_mps: _Lanes
 
 
 @kernel
 def fly_aircraft(
-    passes: AnyRecords, model: AnyRecord, epochs: AnyRecords, batch: AnyRecord, outcomes: AnyRecords
+    passes: Array[Pass], model: Model, epochs: Array[Epoch], batch: Batch, outcomes: Array[Outcome]
 ) -> None:
-    """Fill in each PASS's range error and airborne statistics. `batch` is room to work in."""
+    """Fill in each pass's range error and airborne statistics. `batch` is room to work in."""
     for start in range(0, len(passes), LANES):
         for i in range(LANES):
             _load(batch, i, passes[min(start + i, len(passes) - 1)], epochs, model.leap)
@@ -55,7 +58,7 @@ def fly_aircraft(
 
 
 @kernel
-def _load(batch: AnyRecord, i: int, each: AnyRecord, epochs: AnyRecords, leap: int) -> None:
+def _load(batch: Batch, i: int, each: Pass, epochs: Array[Epoch], leap: int) -> None:
     """Set up one lane as it stands after the first `leap` epochs."""
     gradient, top_m = each.gradient, each.gradient * each.width_m
     climb_mps = each.speed_mps - each.cos_beta * each.landing_mps
@@ -78,13 +81,13 @@ def _delay_m(lines: Floats, i: int, top_m: float, to_go_s: float, extra_m: float
 
 
 @kernel
-def _code_m(batch: AnyRecord, i: int, to_go_s: float, extra_m: float) -> float:
+def _code_m(batch: Batch, i: int, to_go_s: float, extra_m: float) -> float:
     air_m = _delay_m(batch.air, i, batch.top_m[i], to_go_s, extra_m)
     return air_m - _delay_m(batch.ground, i, batch.top_m[i], to_go_s, 0.0)
 
 
 @kernel
-def _smooth(batch: AnyRecord, samples: int, to_go_s: float, extra_m: float) -> None:
+def _smooth(batch: Batch, samples: int, to_go_s: float, extra_m: float) -> None:
     long_weight = filter_weight(samples, INTERVAL_S, LONG_SMOOTHING_S)
     short_weight = filter_weight(samples, INTERVAL_S, SHORT_SMOOTHING_S)
     for i in range(LANES):
@@ -95,7 +98,7 @@ def _smooth(batch: AnyRecord, samples: int, to_go_s: float, extra_m: float) -> N
 
 
 @kernel
-def _watch_dsigma(batch: AnyRecord, model: AnyRecord, to_go_s: float, extra_m: float) -> None:
+def _watch_dsigma(batch: Batch, model: Model, to_go_s: float, extra_m: float) -> None:
     """Keep the largest statistic (Pullen 1), but forget a detection on readmission (Pullen 4.4)."""
     rule, limit_m = model.dsigma, model.dsigma_distance_m
     threshold_m, level_m, delay_s = rule.threshold, rule.readmit_level, model.readmit_delay_s
@@ -109,7 +112,7 @@ def _watch_dsigma(batch: AnyRecord, model: AnyRecord, to_go_s: float, extra_m: f
 
 
 @kernel
-def _watch_ccd(batch: AnyRecord, epoch: int, to_go_s: float, extra_m: float) -> None:
+def _watch_ccd(batch: Batch, epoch: int, to_go_s: float, extra_m: float) -> None:
     """Pullen 2 to 4. A failure counts for 20 minutes, so no approach sees a readmission."""
     weight = INTERVAL_S / AIR_CCD_SMOOTHING_S if epoch else 0.0
     for i in range(LANES):

@@ -6,11 +6,12 @@ weights give each stretch's share at once, and only the epochs at which the edge
 """
 
 import functools
-from typing import TypeAlias
+from typing import Annotated, TypeAlias
 
 import numpy as np
 
-from gbas_air.jit import AnyRecords, Floats, kernel, layout
+from gbas_air.jit import Floats, kernel
+from gbas_air.records import Array, Record
 from gbas_air.smoothing.filters import LONG_SMOOTHING_S, SHORT_SMOOTHING_S, filter_weight, smooth_m
 from gbas_air.studies.gradient.records import INTERVAL_S
 
@@ -18,15 +19,23 @@ from gbas_air.studies.gradient.records import INTERVAL_S
 # each metre of extra distance.
 Line: TypeAlias = tuple[float, float, float]
 
-# One epoch of an approach. `extra_m` is how much further out the aircraft is than it would be at
-# its landing speed throughout. `sums` are over the earlier epochs: for the 100 s and the 30 s
-# filter, of the weights times 1, `to_go_s` and `extra_m`.
-EPOCH = layout(to_go_s=float, extra_m=float, sums=(float, (2, 3)))
+
+class Epoch(Record):
+    """One epoch of an approach.
+
+    `extra_m` is how much further out the aircraft is than it would be at its landing speed
+    throughout. `sums` are over the earlier epochs: for the 100 s and the 30 s filter, of the
+    weights times 1, `to_go_s` and `extra_m`.
+    """
+
+    to_go_s: float
+    extra_m: float
+    sums: Annotated[Floats, (2, 3)]
 
 
-def epoch_table(to_go_s: Floats, extra_m: Floats, leap: int) -> AnyRecords:
-    """EPOCHs for a leap over the first `leap` of them, at least two."""
-    epochs = np.zeros(len(to_go_s), EPOCH)
+def epoch_table(to_go_s: Floats, extra_m: Floats, leap: int) -> Array[Epoch]:
+    """Epochs for a leap over the first `leap` of them, at least two."""
+    epochs = Epoch.zeros(len(to_go_s))
     epochs["to_go_s"], epochs["extra_m"] = to_go_s, extra_m
     terms = np.stack([np.ones_like(to_go_s), to_go_s, extra_m], axis=-1)[:leap, None, :]
     epochs["sums"][1 : leap + 1] = np.cumsum(_weights(leap)[:, :, None] * terms, axis=0)
@@ -39,7 +48,7 @@ def slope_delay_m(line: Line, to_go_s: float, extra_m: float) -> float:
 
 
 @kernel
-def leap_m(line: Line, top_m: float, epochs: AnyRecords, leap: int) -> tuple[float, float]:
+def leap_m(line: Line, top_m: float, epochs: Array[Epoch], leap: int) -> tuple[float, float]:
     """One antenna's 100 s and 30 s smoothed delays after `leap` epochs."""
     turn = _turn(line, epochs, leap)
     early, late = _share_m(line, top_m, epochs, 0, turn), _share_m(line, top_m, epochs, turn, leap)
@@ -64,17 +73,17 @@ def _left_m(delayed_epoch: int, count: int, smoothing_s: float) -> float:
 
 
 @kernel
-def _at_m(line: Line, epochs: AnyRecords, index: int) -> float:
+def _at_m(line: Line, epochs: Array[Epoch], index: int) -> float:
     return slope_delay_m(line, epochs[index].to_go_s, epochs[index].extra_m)
 
 
 @kernel
-def _rises(line: Line, epochs: AnyRecords, index: int) -> bool:
+def _rises(line: Line, epochs: Array[Epoch], index: int) -> bool:
     return _at_m(line, epochs, index) > _at_m(line, epochs, index - 1)
 
 
 @kernel
-def _turn(line: Line, epochs: AnyRecords, leap: int) -> int:
+def _turn(line: Line, epochs: Array[Epoch], leap: int) -> int:
     """Where a slowing aircraft stops gaining on the wedge, as it can only once; or `leap`."""
     first, last, at_first = 1, leap - 1, _rises(line, epochs, 1)
     if _rises(line, epochs, last) == at_first:
@@ -89,7 +98,7 @@ def _turn(line: Line, epochs: AnyRecords, leap: int) -> int:
 
 @kernel
 def _passing(
-    line: Line, level_m: float, rising: bool, epochs: AnyRecords, first: int, stop: int
+    line: Line, level_m: float, rising: bool, epochs: Array[Epoch], first: int, stop: int
 ) -> int:
     """The first epoch at which the line has passed the level, or `stop`."""
     if (_at_m(line, epochs, first) > level_m) == rising:
@@ -105,7 +114,7 @@ def _passing(
 
 @kernel
 def _share_m(
-    line: Line, top_m: float, epochs: AnyRecords, first: int, stop: int
+    line: Line, top_m: float, epochs: Array[Epoch], first: int, stop: int
 ) -> tuple[float, float]:
     """What the epochs from `first` up to `stop`, in which the line does not turn, leave behind."""
     if first == stop:
@@ -122,7 +131,7 @@ def _share_m(
 
 
 @kernel
-def _summed_m(line: Line, epochs: AnyRecords, stretch: tuple[int, int], which: int) -> float:
+def _summed_m(line: Line, epochs: Array[Epoch], stretch: tuple[int, int], which: int) -> float:
     before, after = epochs[stretch[0]].sums, epochs[stretch[1]].sums
     weight = after[which, 0] - before[which, 0]
     to_go_s, extra_m = after[which, 1] - before[which, 1], after[which, 2] - before[which, 2]

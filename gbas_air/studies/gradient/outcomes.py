@@ -4,13 +4,14 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from gbas_air.gnss.geodesy import KNOT_MPS
-from gbas_air.jit import AnyRecord, AnyRecords, Floats
-from gbas_air.studies.gradient.airborne import BATCH, fly_aircraft
+from gbas_air.jit import Floats
+from gbas_air.records import Array
+from gbas_air.studies.gradient.airborne import Batch, fly_aircraft
 from gbas_air.studies.gradient.config import GradientConfig
-from gbas_air.studies.gradient.history import epoch_table
-from gbas_air.studies.gradient.records import INTERVAL_S, MODEL, OUTCOME, PASS
+from gbas_air.studies.gradient.history import Epoch, epoch_table
+from gbas_air.studies.gradient.records import INTERVAL_S, Model, Outcome, Pass
 from gbas_air.studies.gradient.station import watch_station
-from gbas_air.studies.gradient.threats import speed_profile, station_upslope_m
+from gbas_air.studies.gradient.threats import Threat, speed_profile, station_upslope_m
 
 STATISTICS = {
     "dsigma": "dsigma_m",
@@ -20,12 +21,12 @@ STATISTICS = {
 }
 
 
-def fly_threats(config: GradientConfig, threats: AnyRecords) -> AnyRecords:
-    """An OUTCOME for each THREAT. The airborne CCD is NaN unless it has credit: it is slow."""
+def fly_threats(config: GradientConfig, threats: Array[Threat]) -> Array[Outcome]:
+    """An outcome for each threat. The airborne CCD is NaN unless it has credit: it is slow."""
     passes, model = _passes(config, threats), _model(config)
-    epochs = _epochs(config, model["leap"])
-    outcomes = np.empty(len(threats), OUTCOME)
-    fly_aircraft(passes, model, epochs, np.zeros(1, BATCH)[0], outcomes)
+    epochs = _epochs(config, model.leap)
+    outcomes = Outcome.zeros(len(threats))
+    fly_aircraft(passes, model, epochs, Batch.zeros(1)[0], outcomes)
     watch_station(passes, model, np.empty(len(epochs) + 1), outcomes)
     if "air-ccd" not in config.monitors:
         outcomes["air_ccd_mps"] = np.nan
@@ -33,7 +34,7 @@ def fly_threats(config: GradientConfig, threats: AnyRecords) -> AnyRecords:
     return outcomes
 
 
-def log_missed_detection(config: GradientConfig, outcomes: AnyRecords) -> Floats:
+def log_missed_detection(config: GradientConfig, outcomes: Array[Outcome]) -> Floats:
     """Pullen 9: the gradient monitor times the best of the others, which are correlated.
 
     A monitor misses when noise pulls its statistic under the threshold. The chance that it goes
@@ -51,8 +52,8 @@ def log_missed_detection(config: GradientConfig, outcomes: AnyRecords) -> Floats
     return log_p_md
 
 
-def _passes(config: GradientConfig, threats: AnyRecords) -> AnyRecords:
-    passes = np.empty(len(threats), PASS)
+def _passes(config: GradientConfig, threats: Array[Threat]) -> Array[Pass]:
+    passes = Pass.zeros(len(threats))
     passes["gradient"] = 1e-6 * threats["gradient_mm_km"]
     passes["width_m"] = threats["width_m"]
     passes["speed_mps"] = threats["speed_mps"]
@@ -64,23 +65,23 @@ def _passes(config: GradientConfig, threats: AnyRecords) -> AnyRecords:
     return passes
 
 
-def _model(config: GradientConfig) -> AnyRecord:
-    model = np.zeros(1, MODEL)[0]
+def _model(config: GradientConfig) -> Model:
+    model = Model.zeros(1)[0]
     for monitor in ("dsigma", "ground-ccd", "igm"):
         threshold, _ = config.threshold_and_sigma(monitor)
-        model[monitor.replace("-", "_")] = threshold, config.readmit_level(monitor)
-    for name in MODEL.names or ():
+        setattr(model, monitor.replace("-", "_"), (threshold, config.readmit_level(monitor)))
+    for name in Model.dtype.names or ():
         if hasattr(config, name):
-            model[name] = getattr(config, name)
-    model["with_air_ccd"] = "air-ccd" in config.monitors
+            setattr(model, name, getattr(config, name))
+    model.with_air_ccd = "air-ccd" in config.monitors
     # No profile is slower than at landing, so DSIGMA cannot act any earlier than this.
     reach_s = config.dsigma_distance_m / (KNOT_MPS * min(config.landing_speeds_kt))
     before_s = config.duration_s - min(config.dsigma_window_s, reach_s)
-    model["leap"] = max(int(before_s / INTERVAL_S), 2)
+    model.leap = max(int(before_s / INTERVAL_S), 2)
     return model
 
 
-def _epochs(config: GradientConfig, leap: int) -> AnyRecords:
+def _epochs(config: GradientConfig, leap: int) -> Array[Epoch]:
     flight = speed_profile(0.0, config.duration_s)  # all profiles differ from it by a steady speed
     times_s = flight.times_s()
     return epoch_table(config.duration_s - times_s, flight.distance_m(times_s), leap)

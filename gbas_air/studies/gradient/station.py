@@ -7,16 +7,17 @@ value one readmission delay earlier.
 
 import math
 
-from gbas_air.jit import AnyRecord, AnyRecords, Floats, kernel
+from gbas_air.jit import Floats, kernel
+from gbas_air.records import Array
 from gbas_air.smoothing.divergence import cascade
-from gbas_air.studies.gradient.records import INTERVAL_S
+from gbas_air.studies.gradient.records import INTERVAL_S, Model, Outcome, Pass, Rule
 
 
 @kernel
 def watch_station(
-    passes: AnyRecords, model: AnyRecord, response: Floats, outcomes: AnyRecords
+    passes: Array[Pass], model: Model, response: Floats, outcomes: Array[Outcome]
 ) -> None:
-    """Fill in each PASS's ground statistics. `response` is room for a value an epoch, and one."""
+    """Fill in each pass's ground statistics. `response` is room for a value an epoch, and one."""
     weight, first = INTERVAL_S / model.ground_ccd_smoothing_s, 0.0
     response[0] = 0.0
     for epoch in range(1, len(response)):  # the CCD filters' answer to a unit step
@@ -29,7 +30,7 @@ def watch_station(
 
 @kernel
 def _credited(
-    rule: AnyRecord, peak: float, peak_ago_s: float, delay_s: float, then: float, now: float
+    rule: Rule, peak: float, peak_ago_s: float, delay_s: float, then: float, now: float
 ) -> float:
     """The peak, unless it excluded the satellite and that has since been readmitted (Pullen 4.4).
 
@@ -40,7 +41,7 @@ def _credited(
 
 
 @kernel
-def _ccd_mps(each: AnyRecord, model: AnyRecord, response: Floats, decay_per_s: float) -> float:
+def _ccd_mps(each: Pass, model: Model, response: Floats, decay_per_s: float) -> float:
     """The divergence is a pulse of twice the delay's rate, for as long as the wedge is overhead."""
     if each.speed_mps == 0.0:
         return 0.0
@@ -84,7 +85,7 @@ def _step(response: Floats, age_s: float) -> float:
 
 
 @kernel
-def _igm_mm_km(each: AnyRecord, model: AnyRecord) -> float:
+def _igm_mm_km(each: Pass, model: Model) -> float:
     """The statistic is greatest when the station is nearest to the middle of the wedge."""
     late_s, delay_s = model.igm_delay_s, model.readmit_delay_s
     peak_ago_s = late_s
@@ -97,7 +98,7 @@ def _igm_mm_km(each: AnyRecord, model: AnyRecord) -> float:
 
 
 @kernel
-def _seen_mm_km(each: AnyRecord, model: AnyRecord, ago_s: float) -> float:
+def _seen_mm_km(each: Pass, model: Model, ago_s: float) -> float:
     """The difference in delay between a baseline's ends, over its length."""
     depth_m, half_m = each.ground_depth_m - each.speed_mps * ago_s, 0.5 * each.igm_span_m
     inside_m = min(depth_m + half_m, each.width_m) - max(depth_m - half_m, 0.0)

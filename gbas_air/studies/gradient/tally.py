@@ -6,13 +6,13 @@ from typing import Self
 import attrs
 import numpy as np
 
-from gbas_air.jit import AnyRecords, Floats, kernel, layout
+from gbas_air.jit import Floats, Ints, kernel
+from gbas_air.records import Array
 from gbas_air.studies.gradient.config import GradientConfig
-from gbas_air.studies.gradient.records import OUTCOME
-from gbas_air.studies.gradient.threats import THREAT, station_upslope_m
+from gbas_air.studies.gradient.records import Outcome
+from gbas_air.studies.gradient.threats import Threat, station_upslope_m
 
 WORST_CASES = 5
-CASE = layout(**dict(THREAT.descr + OUTCOME.descr))  # type: ignore[arg-type]
 
 # Risk is summed by centimetre of error. The last bin is open-ended.
 BIN_M, BINS = 0.01, 2000
@@ -21,6 +21,10 @@ ERROR_CELL_M, ERROR_CELLS = 0.025, 400
 DECADE_CELL, DECADE_CELLS = 0.25, 120
 SPEED_CELLS = 151
 _NEGLIGIBLE = -40.0  # e to this power is lost in a double's rounding
+
+
+class Case(Outcome, Threat):
+    """A threat's fields, and then its outcome's."""
 
 
 @attrs.frozen(eq=False)
@@ -32,8 +36,8 @@ class Tally:
     """The steepest gradient seen in each cell of error and P_MD, or 0."""
     by_speed: Floats
     """The same by error and front speed, of the trials with P_MD over the risk limit."""
-    worst: AnyRecords
-    """The CASEs with the largest errors among those trials, largest first."""
+    worst: Array[Case]
+    """The cases with the largest errors among those trials, largest first."""
 
     @classmethod
     def empty(cls) -> Self:
@@ -42,11 +46,11 @@ class Tally:
             np.full((BINS + 1, 2), -np.inf),
             np.zeros((ERROR_CELLS, DECADE_CELLS)),
             np.zeros((ERROR_CELLS, SPEED_CELLS)),
-            np.zeros(0, CASE),
+            Case.zeros(0),
         )
 
 
-def tally_of(config: GradientConfig, threats: AnyRecords, outcomes: AnyRecords) -> Tally:
+def tally_of(config: GradientConfig, threats: Array[Threat], outcomes: Array[Outcome]) -> Tally:
     tally = Tally.empty()
     _add_all(threats, outcomes, config.error_limit_m, tally.log_sums, tally.by_risk)
     missed = outcomes["log_p_md"] > math.log(config.risk_limit / config.prior)
@@ -57,12 +61,17 @@ def tally_of(config: GradientConfig, threats: AnyRecords, outcomes: AnyRecords) 
     cells = rows * SPEED_CELLS + np.rint(shares * (SPEED_CELLS - 1)).astype(int)
     np.maximum.at(tally.by_speed.reshape(-1), cells, threats["gradient_mm_km"])
     chosen = _largest(errors_m)
-    worst = np.array([(*threats[index], *outcomes[index]) for index in chosen], CASE)
+    worst = cases_of(threats[chosen], outcomes[chosen])
     return attrs.evolve(tally, trials=len(missed), worst=worst)
 
 
+def cases_of(threats: Array[Threat], outcomes: Array[Outcome]) -> Array[Case]:
+    pairs = zip(threats.tolist(), outcomes.tolist(), strict=True)
+    return Case.array([threat + outcome for threat, outcome in pairs])
+
+
 def merged(first: Tally, second: Tally) -> Tally:
-    cases = np.concatenate([first.worst, second.worst])
+    cases = Case.array(first.worst.tolist() + second.worst.tolist())
     return Tally(
         first.trials + second.trials,
         np.logaddexp(first.log_sums, second.log_sums),
@@ -77,24 +86,28 @@ def top_speed_mps(config: GradientConfig) -> float:
     return max(abs(config.speed_mps[0]), abs(config.speed_mps[1]), 1.0)
 
 
-def _relative_speed_mps(threats: AnyRecords) -> Floats:
+def _relative_speed_mps(threats: Array[Threat]) -> Floats:
     """Positive when the wedge reaches the threshold before the station, as in Pullen fig. 17."""
     return np.asarray(threats["speed_mps"] * np.where(station_upslope_m(threats, 1.0) > 0, -1, 1))
 
 
-def _largest(errors_m: Floats) -> list[int]:
+def _largest(errors_m: Floats) -> Ints:
     """One of each size: a grid holds mirror images, and widths that make no difference."""
     chosen: list[int] = []
     left_m = errors_m.copy()
     while len(chosen) < WORST_CASES and left_m.max(initial=-1.0) >= 0.0:
         chosen.append(int(left_m.argmax()))
         left_m[left_m > left_m[chosen[-1]] - 1e-6] = -1.0
-    return chosen
+    return np.array(chosen, np.int64)
 
 
 @kernel
 def _add_all(
-    threats: AnyRecords, outcomes: AnyRecords, limit_m: float, log_sums: Floats, by_risk: Floats
+    threats: Array[Threat],
+    outcomes: Array[Outcome],
+    limit_m: float,
+    log_sums: Floats,
+    by_risk: Floats,
 ) -> None:
     for index in range(len(outcomes)):
         error_m, log_p_md = abs(outcomes[index].error_m), outcomes[index].log_p_md

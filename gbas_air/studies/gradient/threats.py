@@ -9,21 +9,23 @@ import math
 import numpy as np
 
 from gbas_air.gnss.geodesy import KNOT_MPS
-from gbas_air.jit import AnyRecords, Floats, layout
+from gbas_air.jit import Floats
+from gbas_air.records import Array, Record
 from gbas_air.sim.flight import Flight
 from gbas_air.studies.gradient.config import GradientConfig, Span
 from gbas_air.studies.gradient.records import INTERVAL_S
 
-# One wedge and one approach through it. `depth_m` is the aircraft's at the threshold.
-THREAT = layout(
-    gradient_mm_km=float,
-    width_m=float,
-    speed_mps=float,
-    beta_deg=float,
-    alpha_deg=float,
-    landing_speed_kt=float,
-    depth_m=float,
-)
+
+class Threat(Record):
+    """One wedge and one approach through it. `depth_m` is the aircraft's at the threshold."""
+
+    gradient_mm_km: float
+    width_m: float
+    speed_mps: float
+    beta_deg: float
+    alpha_deg: float
+    landing_speed_kt: float
+    depth_m: float
 
 
 def speed_profile(landing_speed_kt: float, duration_s: float) -> Flight:
@@ -40,7 +42,7 @@ def speed_profile(landing_speed_kt: float, duration_s: float) -> Flight:
     )
 
 
-def station_upslope_m(threats: AnyRecords, distance_m: float) -> Floats:
+def station_upslope_m(threats: Array[Threat], distance_m: float) -> Floats:
     """The station's depth less the threshold's. Alpha turns west and beta east, so they add."""
     return np.asarray(distance_m * np.cos(np.radians(threats["alpha_deg"] + threats["beta_deg"])))
 
@@ -49,7 +51,7 @@ def grid_size(config: GradientConfig) -> int:
     return math.prod(map(len, _axes(config)))
 
 
-def grid_threats(config: GradientConfig, start: int, stop: int) -> AnyRecords:
+def grid_threats(config: GradientConfig, start: int, stop: int) -> Array[Threat]:
     """The grid's points from `start` up to `stop`."""
     axes = _axes(config)
     indices = np.unravel_index(np.arange(start, stop), tuple(map(len, axes)))
@@ -62,7 +64,7 @@ def grid_threats(config: GradientConfig, start: int, stop: int) -> AnyRecords:
 
 def random_threats(
     config: GradientConfig, generator: np.random.Generator, count: int
-) -> AnyRecords:
+) -> Array[Threat]:
     """Uniform in every parameter, with the aircraft landing inside the wedge (Pullen fig. 15)."""
     *shares, profile, timing = generator.random((count, 7)).T
     spans = zip(_spans(config), shares, strict=True)
@@ -75,8 +77,8 @@ def random_threats(
 
 def _threats(
     config: GradientConfig, gradient_mm_km: Floats, width_km: Floats, *rest: Floats
-) -> AnyRecords:
-    threats = np.empty(len(width_km), THREAT)
+) -> Array[Threat]:
+    threats = Threat.zeros(len(width_km))
     threats["gradient_mm_km"] = gradient_mm_km
     threats["width_m"] = np.minimum(1e3 * width_km, 1e6 * config.max_delay_m / gradient_mm_km)
     names = ("speed_mps", "beta_deg", "alpha_deg", "landing_speed_kt")

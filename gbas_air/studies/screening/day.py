@@ -11,11 +11,13 @@ from gbas_air.files import PathLike
 from gbas_air.gnss.almanac import Almanac, nominal_almanac
 from gbas_air.ground.screening.config import ScreeningConfig
 from gbas_air.ground.screening.geometry import K_MD_E, Geometry, geometry_of
+from gbas_air.ground.screening.hazard import Outcome
 from gbas_air.ground.screening.parameters import Parameters
 from gbas_air.ground.screening.screen import inflate
 from gbas_air.integrity.projection import MAX_RECEIVERS
 from gbas_air.integrity.sigmas import GROUND_A2_M, sigma_ground_m
-from gbas_air.jit import AnyRecords, Floats, Ints, layout
+from gbas_air.jit import Floats, Ints
+from gbas_air.records import Array, Record
 from gbas_air.settings import between, one_of
 from gbas_air.studies.runner import run_chunks
 from gbas_air.studies.skies import VERSION, Location, day_s, motion
@@ -23,25 +25,26 @@ from gbas_air.studies.skies import VERSION, Location, day_s, motion
 _GROUND_MODELS = ("seo", *(f"gad-{letter}{count}" for letter in "abc" for count in "234"))
 _EPOCHS_A_CHUNK = 24
 
-# Levels, errors and approvals are those at the design distance; unsafe subsets count anywhere.
-EPOCH = layout(
-    elapsed_s=float,
-    satellites=int,
-    subsets=int,
-    nominal_approved=int,
-    nominal_unsafe=int,
-    nominal_vpl_m=float,  # of all in view
-    nominal_miev_m=float,  # the worst among the approved subsets
-    approved=int,
-    unsafe=int,
-    vpl_m=float,
-    miev_m=float,
-    available=bool,
-    withdrawn=bool,
-    sigma_vig_mm_km=float,
-    largest_sigma_pr_gnd_m=float,
-    largest_p_value=float,
-)
+
+class Epoch(Record):
+    """Levels, errors and approvals are at the design distance; unsafe subsets count anywhere."""
+
+    elapsed_s: float
+    satellites: int
+    subsets: int
+    nominal_approved: int
+    nominal_unsafe: int
+    nominal_vpl_m: float  # of all in view
+    nominal_miev_m: float  # the worst among the approved subsets
+    approved: int
+    unsafe: int
+    vpl_m: float
+    miev_m: float
+    available: bool
+    withdrawn: bool
+    sigma_vig_mm_km: float
+    largest_sigma_pr_gnd_m: float
+    largest_p_value: float
 
 
 @attrs.frozen(kw_only=True)
@@ -92,7 +95,7 @@ class ScreenedDay:
     site: Location
     study: ScreeningStudy
     almanac: Almanac
-    epochs: AnyRecords
+    epochs: Array[Epoch]
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -136,7 +139,7 @@ def screen_day(
     elapsed_s = day_s(study.step_s)
     chunks = np.split(elapsed_s, range(_EPOCHS_A_CHUNK, len(elapsed_s), _EPOCHS_A_CHUNK))
     work = functools.partial(_screen_epochs, site, study, almanac)
-    parts: list[AnyRecords] = run_chunks(
+    parts: list[Array[Epoch]] = run_chunks(
         work,
         chunks,
         lambda done, part: [*done, part],
@@ -146,45 +149,48 @@ def screen_day(
         checkpoint=checkpoint,
         progress=progress,
     )
-    return ScreenedDay(site, study, almanac, np.concatenate(parts))
+    return ScreenedDay(
+        site, study, almanac, Epoch.array([row for part in parts for row in part.tolist()])
+    )
 
 
-def vpl_m(outcomes: AnyRecords) -> Floats:
+def vpl_m(outcomes: Array[Outcome]) -> Floats:
     """The larger of VPL_H0 and VPL_eph."""
     return np.asarray(np.maximum(outcomes["h0_m"], outcomes["ephemeris_m"]))
 
 
 def _screen_epochs(
     site: Location, study: ScreeningStudy, almanac: Almanac, times_s: Floats
-) -> AnyRecords:
-    epochs = np.zeros(len(times_s), EPOCH)
-    for name, (kind, *_) in (EPOCH.fields or {}).items():
+) -> Array[Epoch]:
+    epochs = Epoch.zeros(len(times_s))
+    for name, (kind, *_) in (Epoch.dtype.fields or {}).items():
         if kind == np.float64:
             epochs[name] = np.nan
     epochs["elapsed_s"] = times_s
     for epoch, *sky in zip(epochs, *motion(almanac, times_s), strict=True):
         geometry, nominal = study.problem(site, *sky)
-        epoch["subsets"], epoch["satellites"] = geometry.subsets.shape
+        epoch.subsets, epoch.satellites = geometry.subsets.shape
         if not len(geometry.subsets):
             continue
         _count(epoch, "nominal_", geometry, nominal)
         if (steps := inflate(study.screening, geometry, nominal)) is None:
-            epoch["withdrawn"] = True
+            epoch.withdrawn = True
             continue
-        epoch["available"] = _count(epoch, "", geometry, steps)
+        epoch.available = _count(epoch, "", geometry, steps)
         sent = Parameters.from_steps(steps)
-        epoch["sigma_vig_mm_km"] = 1e6 * sent.sigma_vig
-        epoch["largest_sigma_pr_gnd_m"] = sent.sigma_pr_gnd_m.max()
-        epoch["largest_p_value"] = sent.p_values.max()
+        epoch.sigma_vig_mm_km = 1e6 * sent.sigma_vig
+        epoch.largest_sigma_pr_gnd_m = sent.sigma_pr_gnd_m.max()
+        epoch.largest_p_value = sent.p_values.max()
     return epochs
 
 
-def _count(epoch: AnyRecords, prefix: str, geometry: Geometry, steps: Ints) -> bool:
+def _count(epoch: Epoch, prefix: str, geometry: Geometry, steps: Ints) -> bool:
     """Enter what these steps let an aircraft do. Returns whether it approves all in view."""
     outcomes = geometry.at_design(steps)
     approved = outcomes["approved"]
-    epoch[f"{prefix}approved"] = approved.sum()
-    epoch[f"{prefix}unsafe"] = geometry.assess(steps)["hazard"].any(axis=0).sum()
-    epoch[f"{prefix}vpl_m"] = vpl_m(outcomes)[0]
-    epoch[f"{prefix}miev_m"] = outcomes["miev_m"][approved].max() if approved.any() else np.nan
+    setattr(epoch, f"{prefix}approved", approved.sum())
+    setattr(epoch, f"{prefix}unsafe", geometry.assess(steps)["hazard"].any(axis=0).sum())
+    setattr(epoch, f"{prefix}vpl_m", vpl_m(outcomes)[0])
+    worst_m = outcomes["miev_m"][approved].max() if approved.any() else np.nan
+    setattr(epoch, f"{prefix}miev_m", worst_m)
     return bool(approved[0])

@@ -6,9 +6,10 @@ import numpy as np
 
 from gbas_air.files import PathLike
 from gbas_air.formats.page import BLUE, GREY, INK, ORANGE, RED, Page, new_figure
+from gbas_air.ground.screening.hazard import Outcome, Place
 from gbas_air.ground.screening.parameters import Parameters
 from gbas_air.ground.screening.screen import inflate
-from gbas_air.jit import AnyRecords
+from gbas_air.records import Array
 from gbas_air.studies.screening.day import ScreenedDay, vpl_m
 from gbas_air.studies.skies import write_results
 
@@ -44,22 +45,22 @@ def write_day(day: ScreenedDay, folder: PathLike, at_s: float | None = None) -> 
         at_s = float(epochs["elapsed_s"][np.argmax(epochs["nominal_unsafe"])])
     _over_the_day(page, day, day.problem_at(at_s)[0].design[0])
     _by_subset(page, day, at_s)
-    columns = {name: epochs[name] for name in epochs.dtype.names}
+    columns = {name: epochs[name] for name in epochs.dtype.names or ()}
     write_results(folder, page, day.summary, "epochs.csv", columns)
 
 
-def _over_the_day(page: Page, day: ScreenedDay, place: AnyRecords) -> None:
+def _over_the_day(page: Page, day: ScreenedDay, place: Place) -> None:
     epochs, hours = day.epochs, day.epochs["elapsed_s"] / 3600.0
     inflated = list(_INFLATED)[:1] if day.study.screening.method == "sigma-vig" else _INFLATED
     inflated = [name for name in inflated if len(np.unique(epochs[name][~epochs["withdrawn"]])) > 1]
     figure, axes = new_figure(2 + len(inflated), sharex=True)
-    for each, name, label, limit in (
-        (axes[0], "vpl_m", "VPL, all in view (m)", "val"),
-        (axes[1], "miev_m", "worst approved MIEV (m)", "tel"),
+    for each, name, label, limit, limit_m in (
+        (axes[0], "vpl_m", "VPL, all in view (m)", "VAL", place.val_m),
+        (axes[1], "miev_m", "worst approved MIEV (m)", "TEL", place.tel_m),
     ):
         each.plot(hours, epochs[f"nominal_{name}"], color=GREY, lw=1.0, label="nominal")
         each.plot(hours, epochs[name], color=BLUE, lw=1.0, label="as broadcast")
-        each.axhline(place[f"{limit}_m"], color=RED, ls="--", lw=1.0, label=limit.upper())
+        each.axhline(limit_m, color=RED, ls="--", lw=1.0, label=limit)
         _finish(each, label)
     if len(withdrawn := hours[epochs["withdrawn"]]):
         axes[0].plot(withdrawn, 0.0 * withdrawn, "|", color=RED, ms=16, label="withdrawn")
@@ -70,7 +71,7 @@ def _over_the_day(page: Page, day: ScreenedDay, place: AnyRecords) -> None:
     axes[-1].set(xlabel="hours from the almanac's reference time", xlim=(0, 24))
     axes[-1].set_xticks(range(0, 25, 3))
     page.heading("Over the day")
-    page.figure(figure, f"At the decision height, {place['distance_m']:g} m from the station.")
+    page.figure(figure, f"At the decision height, {place.distance_m:g} m from the station.")
 
 
 def _by_subset(page: Page, day: ScreenedDay, at_s: float) -> None:
@@ -98,7 +99,7 @@ def _by_subset(page: Page, day: ScreenedDay, at_s: float) -> None:
     page.table(["", *sent], rows)
 
 
-def _draw_subsets(axes: Any, outcomes: AnyRecords, place: AnyRecords) -> None:
+def _draw_subsets(axes: Any, outcomes: Array[Outcome], place: Place) -> None:
     numbers, approved = np.arange(1, len(outcomes) + 1), outcomes["approved"]
     kinds = (
         ("approved and safe", approved & ~outcomes["hazard"], BLUE),
@@ -106,8 +107,8 @@ def _draw_subsets(axes: Any, outcomes: AnyRecords, place: AnyRecords) -> None:
         ("refused", ~approved, GREY),
     )
     for each, values_m, label, limit_m in (
-        (axes[0], outcomes["miev_m"], "MIEV (m)", place["tel_m"]),
-        (axes[1], vpl_m(outcomes), "VPL (m)", place["val_m"]),
+        (axes[0], outcomes["miev_m"], "MIEV (m)", place.tel_m),
+        (axes[1], vpl_m(outcomes), "VPL (m)", place.val_m),
     ):
         top_m, style = 2.5 * limit_m, {"ms": 4, "rasterized": len(outcomes) > 500}
         for name, chosen, colour in kinds:

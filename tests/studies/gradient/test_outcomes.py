@@ -8,22 +8,22 @@ from scipy.special import ndtr
 from gbas_air.studies.gradient import GradientConfig, gradient_config
 from gbas_air.studies.gradient.config import MONITORS
 from gbas_air.studies.gradient.outcomes import fly_threats, log_missed_detection
-from gbas_air.studies.gradient.records import OUTCOME
-from gbas_air.studies.gradient.threats import THREAT, random_threats
+from gbas_air.studies.gradient.records import Outcome
+from gbas_air.studies.gradient.threats import Threat, random_threats
 from tools.plain.gradient import fly_plainly
 
 KNOT_MPS = 1852 / 3600
 # A still wedge of 400 mm/km, rising to the north, with the station 5 km south of the threshold.
-STILL = dict(zip(THREAT.names, (400.0, 1e6, 0.0, 0.0, 180.0, 135.0, 5e5), strict=True))
+STILL = dict(zip(Threat.dtype.names, (400.0, 1e6, 0.0, 0.0, 180.0, 135.0, 5e5), strict=True))
 
 
 def outcome(config=None, **changes):
-    threats = np.array([tuple((STILL | changes).values())], THREAT)
+    threats = np.array([tuple((STILL | changes).values())], Threat.dtype)
     return fly_threats(config or GradientConfig(), threats)[0]
 
 
 def p_md(config=None, **statistics):
-    outcomes = np.zeros(1, OUTCOME)
+    outcomes = np.zeros(1, Outcome.dtype)
     for name, value in statistics.items():
         outcomes[name] = value
     return math.exp(log_missed_detection(config or GradientConfig(), outcomes)[0])

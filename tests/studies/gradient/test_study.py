@@ -11,10 +11,10 @@ import pytest
 from gbas_air.errors import GbasError
 from gbas_air.studies.gradient import GradientConfig, gradient_study, study
 from gbas_air.studies.gradient.outcomes import fly_threats
-from gbas_air.studies.gradient.records import OUTCOME
+from gbas_air.studies.gradient.records import Outcome
 from gbas_air.studies.gradient.result import GradientResult
 from gbas_air.studies.gradient.tally import merged, tally_of
-from gbas_air.studies.gradient.threats import THREAT, random_threats
+from gbas_air.studies.gradient.threats import Threat, random_threats
 
 # The slow, steep wedges, on a thin grid.
 SMALL_GRID = GradientConfig(
@@ -37,9 +37,9 @@ def bits(result):
 
 
 def result_of(errors_m, log_p_md, config=None):
-    config, outcomes = config or GradientConfig(), np.zeros(len(errors_m), OUTCOME)
+    config, outcomes = config or GradientConfig(), np.zeros(len(errors_m), Outcome.dtype)
     outcomes["error_m"], outcomes["log_p_md"] = errors_m, log_p_md
-    tally = tally_of(config, np.zeros(len(errors_m), THREAT), outcomes)
+    tally = tally_of(config, np.zeros(len(errors_m), Threat.dtype), outcomes)
     return GradientResult(config, "monte-carlo", 0, tally)
 
 
