@@ -22,7 +22,7 @@ from gbas_air.sim.range_faults import (
     SatelliteLoss,
 )
 
-VERSION = 1
+VERSION = 2  # of scenarios, and so of files of faults
 MAX_FAULTS = 64
 KINDS: dict[str, type[Fault]] = {
     each.kind: each
@@ -78,7 +78,7 @@ def read_faults(path: PathLike) -> tuple[Fault, ...]:
     """The `[[faults]]` of a TOML file, which may be a whole scenario."""
     table = read_toml(path)
     try:
-        check_version(take_key(table, "version", VERSION))
+        check_version(take_key(table, "version", 1), VERSION)
         tables = take_key(table, "faults")
         if not tables:
             raise GbasError("it has no [[faults]] table")
@@ -87,9 +87,10 @@ def read_faults(path: PathLike) -> tuple[Fault, ...]:
     return faults_from_tables(tables, path)
 
 
-def check_version(version: object) -> None:
-    if version != VERSION or isinstance(version, bool):
-        raise GbasError(f"it has version {version!r}; this release reads version {VERSION}")
+def check_version(version: object, newest: int = 1) -> None:
+    if version not in range(1, newest + 1) or isinstance(version, bool):
+        known = f"versions 1 to {newest}" if newest > 1 else "version 1"
+        raise GbasError(f"it has version {version!r}; this release reads {known}")
 
 
 def take_key(table: dict[str, Any], name: str, default: Any = None) -> Any:

@@ -13,6 +13,7 @@ from gbas_air.settings import choose, read_toml, structure
 from gbas_air.sim.correlators.design import as_design
 from gbas_air.sim.faults import VERSION, check_version, fault_table, faults_from_tables, take_key
 from gbas_air.sim.scenario import AGREED, Scenario
+from gbas_air.sim.scenario_versions import upgrade_version_1
 from gbas_air.vdb.fas import FinalApproach
 
 _BUILT_IN = Path(__file__).with_name("scenarios")
@@ -50,7 +51,9 @@ def scenario_from_table(table: dict[str, Any], path: Path) -> Scenario:
     if not (table or faults):
         raise GbasError(f"{path}: it is empty; the least scenario is `version = {VERSION}`")
     try:
-        check_version(take_key(table, "version", VERSION))
+        check_version(version := take_key(table, "version", 1), VERSION)
+        if version == 1:
+            upgrade_version_1(table)
         table["name"] = take_key(table, "name", path.stem)
         table["receiver"], table["station"] = _both_ends(table)
         table["approach"] = _approach(_section(table, "approach"))

@@ -1,5 +1,6 @@
 """The tables of a scenario that describe the world: sky, station site, atmosphere and errors."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -50,6 +51,8 @@ class SkySettings:
     """Satellites that are out of service."""
     tracking_mask_deg: float = ranged(3.0, 0.0, 90.0)
     """No antenna tracks a lower satellite."""
+    airframe_mask_deg: float = ranged(-20.0, -90.0, 90.0)
+    """Nor does the aircraft's track one that is lower than this against the plane of its wings."""
 
     def __attrs_post_init__(self) -> None:
         if self.almanac is not None and self.navigation is not None:
@@ -60,7 +63,7 @@ class SkySettings:
 
 @attrs.frozen(kw_only=True)
 class Site:
-    """Where the station's reference antennas stand, seen from the threshold."""
+    """Where the station stands, seen from the threshold, and how far it is heard."""
 
     forward_m: float = ranged(1500.0, -50e3, 50e3)
     """Their centre, along the runway."""
@@ -69,6 +72,10 @@ class Site:
     reference_receivers: int = ranged(4, 1, 4)
     spacing_m: float = ranged(200.0, 1.0, 2e3)
     """The longest baseline. It lies along the runway; the third and fourth antennas lie across."""
+    range_m: float = ranged(80e3, 0.0, math.inf)
+    """The broadcast is not heard further from here than this."""
+    horizon: bool = True
+    """Nor from below the radio horizon."""
 
     def antennas_enu_m(self, approach: FinalApproach) -> Floats:
         pattern = _ANTENNA_PATTERN[: self.reference_receivers]

@@ -33,7 +33,7 @@ def test_a_version_1_scenario_still_flies():
 
 
 def test_the_least_file_is_the_default_scenario(load):
-    assert load("version = 1") == Scenario(name="mine")
+    assert load("version = 2") == Scenario(name="mine")
     assert Scenario().receiver.channel == 21237
 
 
@@ -88,7 +88,7 @@ def test_a_sky_file_is_found_beside_the_scenario(load, tmp_path):
     ("text", "message"),
     [
         ("", "it is empty"),
-        ("version = 2", "has version 2; this release reads version 1"),
+        ("version = 3", "has version 3; this release reads versions 1 to 2"),
         ("[flihgt]", "did you mean 'flight'"),
         ("[flight]\nspeed = 70", "flight: unknown key 'speed'; did you mean 'speed_mps'"),
         ("[flight]\nspeed_mps = 70,5", "not valid TOML.*line 2"),
