@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -14,11 +14,12 @@ from gbas_air.gnss.orbits import line_of_sight
 from gbas_air.gnss.signals import LIGHT_MPS, WAVELENGTH_M, iono_ratio
 from gbas_air.gnss.vectors import Vector, add, dot, load, scale
 from gbas_air.integrity.sigmas import troposphere_m
-from gbas_air.jit import AnyRecord, AnyRecords, Floats, kernel, layout
+from gbas_air.jit import Floats, kernel
+from gbas_air.records import Array, Grid, Record
 from gbas_air.sim.fault import AIRCRAFT
 from gbas_air.sim.injection import Injector
 from gbas_air.sim.noise import CodeErrors, tracking_loops
-from gbas_air.sim.sky import FLIGHT_TIME_S
+from gbas_air.sim.sky import FLIGHT_TIME_S, Look
 from gbas_air.sim.world import Stream, World, generator
 
 _CLOCK_PERIOD_S = 6 * 3600.0
@@ -27,19 +28,24 @@ _LOWEST_SINE = 0.05  # carrier noise grows no further below 3 degrees
 _DEEPEST_M = -5000.0  # a wild height must not blow up the troposphere's exponential
 UNMASKED = (0.0, 0.0, 0.0)
 
-MODEL = layout(
-    ground_height_m=float,
-    lowest_sine=float,
-    ionosphere_m=float,
-    iono_ratio=float,
-    refractivity=float,
-    scale_height_m=float,
-    clock_m=float,
-    clock_phase_rad=float,
-    code2_bias_m=float,
-    carrier_noise_m=float,
-)
-CHANNEL = layout(sv=int, gradient=(float, 3), ambiguity_m=(float, 2))
+
+class Model(Record):
+    ground_height_m: float
+    lowest_sine: float
+    ionosphere_m: float
+    iono_ratio: float
+    refractivity: float
+    scale_height_m: float
+    clock_m: float
+    clock_phase_rad: float
+    code2_bias_m: float
+    carrier_noise_m: float
+
+
+class Channel(Record):
+    sv: int
+    gradient: Annotated[Floats, 3]
+    ambiguity_m: Annotated[Floats, 2]
 
 
 class Antenna:
@@ -50,7 +56,7 @@ class Antenna:
         scenario, band = world.scenario, world.scenario.station.second_band
         self._band = band
         fixed = generator(seed, Stream.HARDWARE, number)
-        self._model = np.zeros(1, MODEL)
+        self._model = Model.zeros(1)
         self._model[0] = (
             world.frame.height_m,
             math.sin(math.radians(scenario.sky.tracking_mask_deg)),
@@ -64,7 +70,7 @@ class Antenna:
             scenario.errors.carrier_noise_m,
         )
         svs = world.sky.svs
-        self._channels = np.zeros(len(svs), CHANNEL)
+        self._channels = Channel.zeros(len(svs))
         self._channels["sv"], self._channels["gradient"][:, :2] = svs, world.gradients[svs]
         cycles = fixed.integers(-_LARGEST_AMBIGUITY, _LARGEST_AMBIGUITY, (len(svs), 2))
         self._channels["ambiguity_m"] = cycles * (WAVELENGTH_M["L1"], WAVELENGTH_M[band])
@@ -76,17 +82,17 @@ class Antenna:
     def measure(
         self,
         times_s: Floats,
-        looks: AnyRecords,
+        looks: Grid[Look],
         enu_m: Floats,
         injectors: Sequence[Injector],
         roof: Vector = UNMASKED,
-    ) -> AnyRecords:
+    ) -> Grid[Observation]:
         """Observation records, shaped as `looks` is. Another call carries on.
 
         `enu_m` has a row an epoch. The airframe hides what is behind the ECEF vector `roof`.
         """
         frame = self._world.frame
-        rows, elevation_deg = np.zeros(looks.shape, Observation.dtype), np.empty(looks.shape)
+        rows, elevation_deg = Observation.grid(*looks.shape), np.empty(looks.shape)
         shocks = self._carrier_draws.standard_normal((*looks.shape, 2))
         place = (frame.origin_m, frame.axes, roof)
         _measure(
@@ -128,14 +134,14 @@ class Antenna:
 
 @kernel
 def _measure(
-    models: AnyRecords,
-    channels: AnyRecords,
+    models: Array[Model],
+    channels: Array[Channel],
     place: tuple[Vector, Axes, Vector],
     times_s: Floats,
-    looks: AnyRecords,
+    looks: Grid[Look],
     enu_m: Floats,
     shocks: Floats,
-    rows: AnyRecords,
+    rows: Grid[Observation],
     elevation_deg: Floats,
 ) -> None:
     """Code and carrier with every error but the code's own (Konno 2-1 and 2-2)."""
@@ -166,7 +172,7 @@ def _measure(
 
 
 @kernel
-def _path(look: AnyRecord, antenna_m: Vector, clock_m: float) -> tuple[Vector, float]:
+def _path(look: Look, antenna_m: Vector, clock_m: float) -> tuple[Vector, float]:
     """From where the satellite was when the signal left. A fast clock measures early."""
     satellite_m = load(look.position_m)
     range_m = line_of_sight(satellite_m, antenna_m)[1]
@@ -175,7 +181,7 @@ def _path(look: AnyRecord, antenna_m: Vector, clock_m: float) -> tuple[Vector, f
 
 
 @kernel
-def _troposphere_m(model: AnyRecord, height_m: float, sine: float) -> float:
+def _troposphere_m(model: Model, height_m: float, sine: float) -> float:
     """The whole exponential atmosphere, less the part below the antenna."""
     above_ground_m = max(height_m - model.ground_height_m, _DEEPEST_M)
     whole_m = troposphere_m(model.refractivity, model.scale_height_m, math.inf, sine)

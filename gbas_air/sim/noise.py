@@ -1,6 +1,7 @@
 """Code noise and multipath: Markov processes that the 100 s filter brings to the designators."""
 
 import math
+from typing import Annotated
 
 import numpy as np
 
@@ -14,17 +15,19 @@ from gbas_air.integrity.sigmas import (
     sigma_ground_m,
     variance_gain,
 )
-from gbas_air.jit import AnyRecords, Floats, kernel, layout
+from gbas_air.jit import Floats, kernel
+from gbas_air.records import Array, Record
 from gbas_air.sim.correlators.loop import TrackingLoops
 from gbas_air.sim.scenario import Scenario
 
 _AIRBORNE = -1
-PROCESS = layout(
-    curve=(float, 3),  # in the air
-    ground_designator=int,  # or _AIRBORNE
-    scale=float,
-    correlation_s=float,
-)
+
+
+class Process(Record):
+    curve: Annotated[Floats, 3]  # in the air
+    ground_designator: int  # or _AIRBORNE
+    scale: float
+    correlation_s: float
 
 
 class CodeErrors:
@@ -60,23 +63,23 @@ def tracking_loops(
     return TrackingLoops(design, environment, airborne, satellites, interval_s, own)
 
 
-def _processes(scenario: Scenario, airborne: bool) -> AnyRecords:
+def _processes(scenario: Scenario, airborne: bool) -> Array[Process]:
     errors, receiver = scenario.errors, scenario.receiver
     if not airborne:
         designator = "ABC".index(scenario.station.accuracy_designator)
-        return np.array([(0.0, designator, errors.ground_scale, GROUND_CORRELATION_S)], PROCESS)
+        return Process.array([(0.0, designator, errors.ground_scale, GROUND_CORRELATION_S)])
     noise = AIR_NOISE[receiver.accuracy_designator]
     multipath = AIR_MULTIPATH[receiver.multipath_designator]
     rows = [
         (noise, _AIRBORNE, errors.noise_scale, NOISE_CORRELATION_S),
         (multipath, _AIRBORNE, errors.multipath_scale, MULTIPATH_CORRELATION_S),
     ]
-    return np.array(rows, PROCESS)
+    return Process.array(rows)
 
 
 @kernel
 def _draw(
-    processes: AnyRecords,
+    processes: Array[Process],
     state: Floats,
     last_s: Floats,
     times_s: Floats,

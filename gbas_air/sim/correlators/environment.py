@@ -13,7 +13,8 @@ from gbas_air.integrity.sigmas import (
     sigma_ground_m,
     variance_gain,
 )
-from gbas_air.jit import AnyRecords, Floats, layout
+from gbas_air.jit import Floats
+from gbas_air.records import Array, Record
 from gbas_air.settings import between
 from gbas_air.sim.correlators.correlation import discriminator
 from gbas_air.sim.correlators.design import REFERENCE
@@ -21,10 +22,16 @@ from gbas_air.sim.correlators.design import REFERENCE
 MAX_SCALE = 2.0
 _STRONGEST_ECHOES = 0.9  # together, against the direct signal: more could cancel it
 _GAD_C = 2
-
-# An echo comes `delay_m` late, plus 2 sin(elevation) times the height over a level mirror.
-ECHO = layout(delay_m=float, height_m=float, amplitude=float, correlation_s=float)
 ECHOES = 5
+
+
+class Echo(Record):
+    """It comes `delay_m` late, plus 2 sin(elevation) times the height over a level mirror."""
+
+    delay_m: float
+    height_m: float
+    amplitude: float
+    correlation_s: float
 
 
 @attrs.frozen(kw_only=True)
@@ -48,7 +55,7 @@ class Environment:
         rise_db = self.cn0_zenith_dbhz - self.cn0_horizon_dbhz
         return self.cn0_horizon_dbhz + rise_db * np.sin(np.radians(elevation_deg))
 
-    def echoes(self, airborne: bool) -> AnyRecords:
+    def echoes(self, airborne: bool) -> Array[Echo]:
         """Four scatterers whose echoes weaken in proportion to their delay, and the ground.
 
         These are our choice. On final approach the ground is far, weak and quick to fade.
@@ -60,7 +67,7 @@ class Environment:
             nearest_m, correlation_s = 10.0, GROUND_CORRELATION_S
             ground = (0.0, 2.5, 1.0, correlation_s)
         scatterers = [(nearest_m * n, 0.0, 1.0 / n, correlation_s) for n in (1, 2, 4, 8)]
-        return np.array([*scatterers, ground], ECHO)
+        return Echo.array([*scatterers, ground])
 
 
 @functools.lru_cache(maxsize=16)

@@ -1,30 +1,36 @@
 """The delay lock loop: noise and echoes in, code errors out."""
 
 import math
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from gbas_air import saving
-from gbas_air.jit import AnyRecord, AnyRecords, Floats, kernel, layout
+from gbas_air.jit import Floats, kernel
+from gbas_air.records import Array, Record
 from gbas_air.sim.correlators.correlation import discriminator
 from gbas_air.sim.correlators.design import Design
-from gbas_air.sim.correlators.environment import ECHOES, Environment, echo_strengths
+from gbas_air.sim.correlators.environment import ECHOES, Echo, Environment, echo_strengths
 
 # Every design takes the same steps, so that all get the same draws. A step averages its sums.
 _LONGEST_STEP_S = 0.25
 _ACQUIRING_STEPS = 8
 _DEEPEST_FADE = 0.01  # of the prompt's power
 
-LOOP = layout(
-    gain=float,
-    step_s=float,
-    points_per_m=float,  # of the tables
-    chip_m=float,
-    noise_m2=float,
-    squaring_hz=float,  # the C/N0 at which squaring doubles the noise's variance
-)
-CHANNEL = layout(locked=bool, error_m=float, phase_rad=(float, ECHOES))
+
+class Loop(Record):
+    gain: float
+    step_s: float
+    points_per_m: float  # of the tables
+    chip_m: float
+    noise_m2: float
+    squaring_hz: float  # the C/N0 at which squaring doubles the noise's variance
+
+
+class Channel(Record):
+    locked: bool
+    error_m: float
+    phase_rad: Annotated[Floats, ECHOES]
 
 
 class TrackingLoops:
@@ -40,7 +46,7 @@ class TrackingLoops:
         generator: np.random.Generator,
     ) -> None:
         self.design, self._generator, self._environment = design, generator, environment
-        self._channels = np.zeros(satellites, CHANNEL)
+        self._channels = Channel.zeros(satellites)
         self._steps = math.ceil(interval_s / _LONGEST_STEP_S)
         self._echoes = environment.echoes(airborne)
         self._strengths = echo_strengths(environment, airborne)
@@ -56,7 +62,7 @@ class TrackingLoops:
             scale**2 * response.noise_m2,
             response.prompt_noise / design.integration_s,
         )
-        self._loop = np.array([row], LOOP)
+        self._loop = Loop.array([row])
 
     def draw(self, elevation_deg: Floats) -> Floats:
         """Code errors in metres, by epoch and satellite. Another call carries on."""
@@ -85,10 +91,10 @@ class TrackingLoops:
 
 @kernel
 def _track(
-    loops: AnyRecords,
+    loops: Array[Loop],
     tables: Floats,
-    echoes: AnyRecords,
-    channels: AnyRecords,
+    echoes: Array[Echo],
+    channels: Array[Channel],
     signals: Floats,
     shocks: Floats,
     errors_m: Floats,
@@ -114,13 +120,13 @@ def _track(
 
 
 @kernel
-def _move(channel: AnyRecord, loop: AnyRecord, by_m: float) -> None:
+def _move(channel: Channel, loop: Loop, by_m: float) -> None:
     """A loop that has lost the peak is held a chip from it."""
     channel.error_m = min(max(channel.error_m + by_m, -loop.chip_m), loop.chip_m)
 
 
 @kernel
-def _drift(channel: AnyRecord, echoes: AnyRecords, step_s: float, shock: Floats) -> None:
+def _drift(channel: Channel, echoes: Array[Echo], step_s: float, shock: Floats) -> None:
     """Each echo's phase walks at random, so that its cosine forgets as a Markov process does."""
     for index in range(ECHOES):
         spread_rad = math.sqrt(2.0 * step_s / echoes[index].correlation_s)
@@ -130,10 +136,10 @@ def _drift(channel: AnyRecord, echoes: AnyRecords, step_s: float, shock: Floats)
 
 @kernel
 def _acquire(
-    loop: AnyRecord,
+    loop: Loop,
     tables: Floats,
-    echoes: AnyRecords,
-    channel: AnyRecord,
+    echoes: Array[Echo],
+    channel: Channel,
     sine: float,
     strength: float,
     shock: Floats,
@@ -148,10 +154,10 @@ def _acquire(
 
 @kernel
 def _discriminate(
-    loop: AnyRecord,
+    loop: Loop,
     tables: Floats,
-    echoes: AnyRecords,
-    channel: AnyRecord,
+    echoes: Array[Echo],
+    channel: Channel,
     sine: float,
     strength: float,
 ) -> tuple[float, float]:

@@ -12,11 +12,13 @@ from gbas_air.errors import GbasError
 from gbas_air.files import PathLike, plain_json
 from gbas_air.formats.rinex.navigation import read_ephemerides
 from gbas_air.formats.rinex.observations import ObservationFile, path_list, read_observations
-from gbas_air.gnss.ephemeris import as_records
+from gbas_air.gnss.ephemeris import EphemerisRecord, as_records
 from gbas_air.gnss.geodesy import local_axes, to_geodetic
+from gbas_air.gnss.measurements import Observation
 from gbas_air.gnss.orbits import ANY_IOD, find_ephemeris, line_of_sight, satellite_at
 from gbas_air.gnss.vectors import Vector, dot
-from gbas_air.jit import AnyRecords, Floats, kernel
+from gbas_air.jit import Floats, kernel
+from gbas_air.records import Array, Grid
 from gbas_air.studies.correlators.config import MAX_DESIGNS
 from gbas_air.studies.correlators.overbound import (
     BLOCK_S,
@@ -25,7 +27,7 @@ from gbas_air.studies.correlators.overbound import (
     monitor_summary,
     overbound,
 )
-from gbas_air.studies.correlators.statistics import RECEIVER, Monitors
+from gbas_air.studies.correlators.statistics import RECEIVER, Monitors, Statistics
 
 _SAME_EPOCH_S = 0.02  # receivers tag an epoch a few milliseconds apart
 _SPARSEST_S = 30.0
@@ -83,7 +85,7 @@ class _Recording:
     path: PathLike
     file: ObservationFile
     interval_s: float
-    statistics: AnyRecords
+    statistics: Grid[Statistics]
 
 
 def measure_receivers(
@@ -119,7 +121,7 @@ def _recording(path: PathLike) -> _Recording:
 
 
 def _result(
-    name: str, own: _Recording, base: _Recording | None, ephemerides: AnyRecords | None
+    name: str, own: _Recording, base: _Recording | None, ephemerides: Array[EphemerisRecord] | None
 ) -> ReceiverResult:
     dsigma_m = own.statistics["dsigma_m"] - (_base_dsigma_m(base, own) if base else 0.0)
     elevation_deg, kept = np.full(dsigma_m.shape, np.nan), np.isfinite(dsigma_m)
@@ -158,7 +160,9 @@ def _base_dsigma_m(base: _Recording, own: _Recording) -> Floats:
     return found_m
 
 
-def _find_elevations(own: _Recording, ephemerides: AnyRecords, elevation_deg: Floats) -> None:
+def _find_elevations(
+    own: _Recording, ephemerides: Array[EphemerisRecord], elevation_deg: Floats
+) -> None:
     if (place_m := own.file.antenna_m) is None:
         raise GbasError(f"{own.path}: elevations need the header's APPROX POSITION XYZ")
     up, observations = local_axes(*to_geodetic(place_m)[:2])[2], own.file.observations
@@ -167,11 +171,11 @@ def _find_elevations(own: _Recording, ephemerides: AnyRecords, elevation_deg: Fl
 
 @kernel
 def _elevations(
-    ephemerides: AnyRecords,
+    ephemerides: Array[EphemerisRecord],
     place_m: Vector,
     up: Vector,
     times_s: Floats,
-    rows: AnyRecords,
+    rows: Grid[Observation],
     out: Floats,
 ) -> None:
     for column in range(rows.shape[1]):

@@ -2,17 +2,22 @@
 
 import math
 
-import numpy as np
-
+from gbas_air.gnss.measurements import Observation
 from gbas_air.gnss.signals import iono_ratio
-from gbas_air.jit import AnyRecords, Floats, kernel, layout
+from gbas_air.jit import Floats, kernel
 from gbas_air.receiver.config import ReceiverConfig
+from gbas_air.records import Array, Grid, Record
 from gbas_air.smoothing.divergence import AIR_CCD_SMOOTHING_S
 from gbas_air.smoothing.filters import LONG_SMOOTHING_S
 from gbas_air.smoothing.track import LONG, SHORT, Smoothing, Track, update_track
 
 RECEIVER = ReceiverConfig(service="gast-d")
-STATISTICS = layout(smoothed_m=float, dsigma_m=float, ccd_mps=float)
+
+
+class Statistics(Record):
+    smoothed_m: float
+    dsigma_m: float
+    ccd_mps: float
 
 
 class Monitors:
@@ -22,13 +27,13 @@ class Monitors:
         self, satellites: int, wait_s: float, max_gap_s: float, slip_threshold_m: float
     ) -> None:
         row = (max_gap_s, slip_threshold_m, AIR_CCD_SMOOTHING_S, LONG_SMOOTHING_S, iono_ratio("L5"))
-        self._settings = np.array([row], Smoothing.dtype)
+        self._settings = Smoothing.array([row])
         self._tracks = Track.zeros(satellites)
         self._wait_s, self._last_s = wait_s, -math.inf
 
-    def run(self, times_s: Floats, rows: AnyRecords) -> AnyRecords:
-        """STATISTICS for each OBSERVATION. Another call carries on."""
-        found = np.empty(rows.shape, STATISTICS)
+    def run(self, times_s: Floats, rows: Grid[Observation]) -> Grid[Statistics]:
+        """For each observation. Another call carries on."""
+        found = Statistics.grid(*rows.shape)
         _run(self._settings, self._tracks, self._wait_s, self._last_s, times_s, rows, found)
         self._last_s = float(times_s[-1])
         return found
@@ -36,13 +41,13 @@ class Monitors:
 
 @kernel
 def _run(
-    settings: AnyRecords,
-    tracks: AnyRecords,
+    settings: Array[Smoothing],
+    tracks: Array[Track],
     wait_s: float,
     last_s: float,
     times_s: Floats,
-    rows: AnyRecords,
-    found: AnyRecords,
+    rows: Grid[Observation],
+    found: Grid[Statistics],
 ) -> None:
     for epoch in range(len(times_s)):
         for column in range(len(tracks)):

@@ -10,7 +10,8 @@ import numpy as np
 
 from gbas_air.gnss.measurements import blank_rows
 from gbas_air.integrity.projection import MAX_RECEIVERS
-from gbas_air.jit import AnyRecords, Floats
+from gbas_air.jit import Floats
+from gbas_air.records import Structured
 from gbas_air.sim.correlators.design import Design
 from gbas_air.sim.correlators.loop import TrackingLoops
 from gbas_air.sim.fault import AIRCRAFT
@@ -35,8 +36,8 @@ def side_by_side(work: Callable[[_In], _Out], items: Iterable[_In]) -> list[_Out
         return list(pool.map(work, items))
 
 
-def track(design: Design, study: CorrelatorStudy, antenna: int = AIRCRAFT) -> AnyRecords:
-    """STATISTICS by block, sample and elevation, the smoothed range as its error.
+def track(design: Design, study: CorrelatorStudy, antenna: int = AIRCRAFT) -> Structured:
+    """`Statistics` by block, sample and elevation, the smoothed range as its error.
 
     The draws follow from the seed and the antenna's number alone.
     """
