@@ -18,7 +18,7 @@ from gbas_air.formats.rinex.header import (
     label_of,
     version_and_type,
 )
-from gbas_air.formats.rinex.scan import FIELD_WIDTH, NUMBER_WIDTH, PROGRESS, Stop, scan
+from gbas_air.formats.rinex.scan import FIELD_WIDTH, NUMBER_WIDTH, Progress, Stop, scan
 from gbas_air.jit import Bools, Floats, Ints
 
 MAX_EPOCH_BYTES = 4 * 2**20
@@ -92,19 +92,19 @@ class Body:
         types, folded = self.header.types, self.header.version < 3.0
         starts = self._starts[: self._line + lines + 1]
         room = len(starts) - self._line
-        progress = np.array([(self._line, 0, 0, folded, 1, 0)], PROGRESS)[0]
-        progress["record_lines"] = (len(types) + 4) // 5 if folded else 1
+        progress = Progress.array([(self._line, 0, 0, folded, 1, 0)])[0]
+        progress.record_lines = (len(types) + 4) // 5 if folded else 1
         fields = np.array([types.index(name) if name in types else -1 for name in names], np.int64)
         times_s, owners = np.empty(room), np.empty((room, 2), np.int64)
         values, lost = np.empty((room, len(names))), np.empty((room, len(names)), bool)
         text = np.frombuffer(self._text, np.uint8)
         stop = scan(text, starts, progress, fields, times_s, owners, values, lost)
-        line, epochs, records, _, _, announced = progress.item()
+        line, epochs, records = progress.line, progress.epochs, progress.records
         times_s = times_s[:epochs] + self.header.behind_gps_s
         batch = Batch(times_s, owners[:records], values[:records], lost[:records])
         if stop == Stop.OUT_OF_TEXT and len(starts) < len(self._starts):
             stop = _PAUSED if line > self._line else Stop.NOT_AN_EPOCH
-        return batch, stop, line, announced
+        return batch, stop, line, progress.announced
 
     def _more(self) -> bool:
         if self._refill():

@@ -16,7 +16,7 @@ from gbas_air.formats.rinex.header import CODES, Header, Tracking, choose_tracki
 from gbas_air.formats.rinex.scan import spread
 from gbas_air.gnss.geodesy import from_frame, local_axes, to_geodetic
 from gbas_air.gnss.measurements import Observation, Observations, blank_rows
-from gbas_air.gnss.signals import MAX_SV, WAVELENGTH_M, satellite_name
+from gbas_air.gnss.signals import MAX_SV, WAVELENGTH_M, satellite_name, sv_of
 from gbas_air.gnss.vectors import Vector, add
 from gbas_air.jit import Floats
 from gbas_air.settings import choose
@@ -131,7 +131,7 @@ def joined(chunks: Sequence[Observations]) -> Observations:
         return chunks[0]
     names = sorted({name for chunk in chunks for name in chunk.satellites})
     times_s = np.concatenate([chunk.time_s for chunk in chunks])
-    rows = blank_rows(len(times_s), [int(name[1:]) for name in names])
+    rows = blank_rows(len(times_s), list(map(sv_of, names)))
     start = 0
     for chunk in chunks:
         rows[start : start + len(chunk), list(map(names.index, chunk.satellites))] = chunk.rows
@@ -238,9 +238,9 @@ class _Reading:
         blank = blank_rows(1, svs)
         # As bytes, since numpy copies records a field at a time.
         rows = blank.view(np.uint8).repeat(len(batch.times_s), axis=0).view(blank.dtype)
-        spread(batch.owners, batch.values, batch.lost, units_m, np.cumsum(seen) - 1, rows)
-        names = list(map(satellite_name, svs.tolist()))
         grid = Observation.as_grid(rows)
+        spread(batch.owners, batch.values, batch.lost, units_m, np.cumsum(seen) - 1, grid)
+        names = list(map(satellite_name, svs.tolist()))
         return Observations.from_rows(batch.times_s, names, grid, self.second_band)
 
     def _in_order(self, chunk: Observations) -> Observations:

@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
+from gbas_air.gnss.measurements import Observation
 from gbas_air.gnss.signals import MAX_SV
-from gbas_air.jit import AnyRecord, AnyRecords, Bools, Floats, Ints, Octets, kernel, layout
+from gbas_air.jit import Bools, Floats, Ints, Octets, kernel
+from gbas_air.records import Grid, Record
 
 FIELD_WIDTH, NUMBER_WIDTH = 16, 14  # a number, then its loss-of-lock and strength digits
-# How far a scan has come. RINEX 2 folds a satellite's record over `record_lines` lines.
-PROGRESS = layout(line=int, epochs=int, records=int, folded=bool, record_lines=int, announced=int)
 
 _BLANK, _POINT, _MINUS, _PLUS, _STAR, _ZERO, _NINE, _MARK, _GPS, _LOWER_GPS = b" .-+*09>Gg"
 _FIELDS_A_LINE, _NAMES_A_LINE = 5, 12
@@ -21,6 +21,17 @@ _POWER_FAILURE, _SLIP_RECORDS = 1, 6
 _TENS = 10.0 ** np.arange(NUMBER_WIDTH + 1)
 _MONTH_DAYS = np.array([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _DAYS_BEFORE = np.cumsum(_MONTH_DAYS)
+
+
+class Progress(Record):
+    """How far a scan has come. RINEX 2 folds a satellite's record over `record_lines` lines."""
+
+    line: int
+    epochs: int
+    records: int
+    folded: bool
+    record_lines: int
+    announced: int
 
 
 class Stop(enum.IntEnum):
@@ -37,7 +48,7 @@ class Stop(enum.IntEnum):
 def scan(
     text: Octets,
     starts: Ints,
-    progress: AnyRecord,
+    progress: Progress,
     fields: Ints,
     times_s: Floats,
     owners: Ints,
@@ -103,7 +114,12 @@ def scan(
 
 @kernel
 def spread(
-    owners: Ints, values: Floats, lost: Bools, units_m: Floats, columns: Ints, rows: AnyRecords
+    owners: Ints,
+    values: Floats,
+    lost: Bools,
+    units_m: Floats,
+    columns: Ints,
+    rows: Grid[Observation],
 ) -> None:
     """Put records of code, carrier, code and carrier into a table of epochs by satellites."""
     for index in range(len(owners)):

@@ -15,10 +15,11 @@ from gbas_air.integrity.sigmas import (
     curve_m,
     variance_gain,
 )
-from gbas_air.jit import AnyRecords, Floats, kernel
+from gbas_air.jit import Floats, kernel
 from gbas_air.receiver.config import ReceiverConfig
-from gbas_air.receiver.output import IFREE, Table
+from gbas_air.receiver.output import IFREE, SatelliteRecord, Table
 from gbas_air.receiver.reasons import Flag
+from gbas_air.records import Grid
 from gbas_air.runs.results.summary import Spread
 from gbas_air.smoothing.filters import LONG_SMOOTHING_S
 
@@ -46,7 +47,7 @@ class Diagnosis:
 
     def add(self, table: Table, truth_m: Floats | None) -> None:
         sample = slice(None, None, 1 + len(table) // _SAMPLED_EPOCHS)
-        config, satellites = self._config, np.ascontiguousarray(table.satellites.records[sample])
+        config, satellites = self._config, SatelliteRecord.as_grid(table.satellites.records[sample])
         curves = AIR_NOISE[config.accuracy_designator], AIR_MULTIPATH[config.multipath_designator]
         scales = np.full(satellites.shape, np.nan)
         self._outside += _needed_scales(satellites, *curves, float(config.sigma_scale), scales)
@@ -118,7 +119,7 @@ class Diagnosis:
 
 @kernel
 def _needed_scales(
-    satellites: AnyRecords, noise: Curve, multipath: Curve, scale: float, needed: Floats
+    satellites: Grid[SatelliteRecord], noise: Curve, multipath: Curve, scale: float, needed: Floats
 ) -> int:
     """The sigma scale that would put each residual at its 95 % limit. Returns how many are over."""
     outside = 0
