@@ -65,6 +65,8 @@ def _described(value: Any, names: list[str]) -> object:
         case ModuleType():
             used = {name: vars(value)[name] for name in names if name in vars(value)}
             return _described(used, [name for name in names if name not in used])
+        case np.ndarray() | np.void() if value.dtype.names:  # padding holds whatever was there
+            return value.dtype.descr, [_described(value[name], names) for name in value.dtype.names]
         case np.ndarray() | np.generic():
             return value.dtype.descr, value.shape, value.strides, value.tobytes()
         case tuple() | list():
