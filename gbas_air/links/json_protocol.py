@@ -1,34 +1,36 @@
 """Our own protocol: one JSON object a datagram, in each direction."""
 
+import contextlib
 import json
 import math
 from typing import Any
 
 from gbas_air.errors import GbasError
-from gbas_air.formats.buses.arinc429 import gnss_words, landing_words
+from gbas_air.formats.runways.geoid import Geoid, geoid_height_m
 from gbas_air.gnss.vectors import Vector
-from gbas_air.links.protocol import Frame, Protocol, checked
+from gbas_air.links.protocol import MAX_AIRCRAFT_ID, Frame, Protocol, bus_words, checked
 from gbas_air.links.state import AircraftState
 from gbas_air.receiver.output import EPOCH_FIELDS, Output
 from gbas_air.settings import unknown
 
 VERSION = 1
-_KEYS = (*AircraftState._fields, "version", "reposition", "faults", "arinc429")
+_SWITCHES = ("reposition", "arinc429", "lift_off")
+_KEYS = (*AircraftState._fields, *_SWITCHES, "version", "aircraft", "faults")
+_NO_OUTPUT: dict[str, Any] = {
+    name: False if name.endswith("valid") else None for name in EPOCH_FIELDS
+}
+_NO_OUTPUT |= {"gps_time_s": None, "service": "none", "flags": (), "fallback": ()}
+_LONGEST_ERROR = 400
 
 
 class JsonProtocol(Protocol):
     """Heights are above the ellipsoid. `geoid_m` serves only ARINC 429's altitude word."""
 
-    def __init__(self, geoid_m: float | None = None) -> None:
+    def __init__(self, geoid_m: Geoid = geoid_height_m) -> None:
         self._geoid_m = geoid_m
 
     def parse(self, packet: bytes) -> Frame:
-        try:
-            table = json.loads(packet)
-        except (ValueError, RecursionError) as error:
-            raise GbasError(f"not JSON: {error}") from None
-        if not isinstance(table, dict):
-            raise GbasError("not a JSON object")
+        table = _table(packet)
         for key in table:
             if key not in _KEYS:
                 raise unknown("key", key[:40], _KEYS)
@@ -42,21 +44,57 @@ class JsonProtocol(Protocol):
             _vector(table.get("velocity_enu_mps"), "velocity_enu_mps"),
             _vector(table.get("attitude_deg", [0, 0, 0]), "attitude_deg"),
         )
+        switches: dict[str, Any] = {name: _switch(table, name) for name in _SWITCHES}
+        frame = Frame(checked(state), aircraft=_aircraft(table), **switches)
         if not isinstance(table.get("faults", []), list):
-            raise GbasError("faults must be a list of tables")
-        switches = _switch(table, "reposition"), _switch(table, "arinc429")
-        return Frame(checked(state), switches[0], table.get("faults"), switches[1])
+            return frame._replace(error="faults must be a list of tables")
+        return frame._replace(faults=table.get("faults"))
 
     def answer(self, output: Output, frame: Frame) -> list[bytes]:
         values = {name: getattr(output, name) for name in EPOCH_FIELDS}
         values |= {"gps_time_s": output.time_s, "time_s": frame.state.time_s}
-        table: dict[str, Any] = {"version": VERSION}
+        table: dict[str, Any] = {"version": VERSION, "aircraft": frame.aircraft}
         table |= {name: value if math.isfinite(value) else None for name, value in values.items()}
         table |= {"service": output.service, "flags": output.flags, "fallback": output.fallback}
         if frame.arinc429:
-            buses = {"landing": landing_words(output), "gnss": gnss_words(output, self._geoid_m)}
-            table["arinc429"] = buses
-        return [json.dumps(table, separators=(",", ":")).encode() + b"\n"]
+            table["arinc429"] = bus_words(output, self._geoid_m)
+        return [_packet(table, frame.error)]
+
+    def refusal(self, packet: bytes, reason: str) -> list[bytes]:
+        try:
+            given = _table(packet)
+        except GbasError:
+            return []
+        if "gps_time_s" in given:
+            return []
+        table: dict[str, Any] = {"version": VERSION, "aircraft": None, **_NO_OUTPUT}
+        with contextlib.suppress(GbasError):
+            table["aircraft"] = _aircraft(given)
+            table["time_s"] = _number(given.get("time_s"), "time_s")
+        return [_packet(table, reason)]
+
+
+def _table(packet: bytes) -> dict[str, Any]:
+    try:
+        table = json.loads(packet)
+    except (ValueError, RecursionError) as error:
+        raise GbasError(f"not JSON: {error}") from None
+    if not isinstance(table, dict):
+        raise GbasError("not a JSON object")
+    return table
+
+
+def _packet(table: dict[str, Any], error: str) -> bytes:
+    if error:
+        table["error"] = error[:_LONGEST_ERROR]
+    return json.dumps(table, separators=(",", ":")).encode() + b"\n"
+
+
+def _aircraft(table: dict[str, Any]) -> int:
+    number = table.get("aircraft", 0)
+    if type(number) not in (int, float) or not 0 <= number <= MAX_AIRCRAFT_ID or number % 1:
+        raise GbasError(f"aircraft must be a whole number from 0 to {MAX_AIRCRAFT_ID}")
+    return int(number)
 
 
 def _number(value: object, name: str) -> float:

@@ -6,11 +6,14 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from gbas_air.errors import GbasError
+from gbas_air.formats.buses.arinc429 import gnss_words, landing_words
+from gbas_air.formats.runways.geoid import Geoid, sea_level_m
 from gbas_air.links.state import AircraftState
 from gbas_air.receiver.guidance.approach import LATERAL_FULL_SCALE_DDM, VERTICAL_FULL_SCALE_DDM
 from gbas_air.receiver.output import Output
 
 MAX_PACKET_BYTES = 8192
+MAX_AIRCRAFT_ID = 2**32 - 1
 
 
 class Frame(NamedTuple):
@@ -22,18 +25,36 @@ class Frame(NamedTuple):
     """Tables that replace the faults in force, or None to leave them."""
     arinc429: bool = False
     """The answer is to carry the words of both buses."""
+    aircraft: int = 0
+    lift_off: bool = False
+    paused: bool = False
+    """In real time, the simulator stands still although it goes on sending."""
+    satellites: bool = False
+    """The answer is to say which satellites are used."""
+    sequence: int = 0
+    """The sender's own number for the packet, which the answer repeats."""
+    error: str = ""
+    """Why one of its commands cannot be obeyed. The state is flown all the same."""
 
 
 class Protocol(abc.ABC):
     """Turns packets into frames and outputs into packets."""
 
     @abc.abstractmethod
-    def parse(self, packet: bytes) -> Frame:
-        """Raises GbasError, and nothing else, for a bad packet."""
+    def parse(self, packet: bytes) -> Frame | None:
+        """None for a good packet with no state. Raises GbasError, and nothing else, if bad."""
 
     @abc.abstractmethod
     def answer(self, output: Output, frame: Frame) -> list[bytes]:
         """The packets that carry the output for `frame` to the simulator."""
+
+    def refusal(self, packet: bytes, reason: str) -> list[bytes]:
+        """The answer to a bad packet. Noise gets none, and neither does one of our own answers."""
+        return []
+
+    def late(self, packet: bytes) -> list[bytes]:
+        """The answer to a packet that a later one has overtaken."""
+        return []
 
     def greeting(self) -> list[bytes]:
         """Sent each second for as long as the simulator is silent."""
@@ -57,6 +78,18 @@ def checked(state: AircraftState) -> AircraftState:
             if not low <= value <= high:
                 raise GbasError(f"{name} must be from {low:g} to {high:g}, not {value:g}")
     return state
+
+
+def sea_level_below_m(output: Output, geoid: Geoid) -> float:
+    """Sea level's height at the receiver's position, or zero if it has none."""
+    place_deg = output.latitude_deg, output.longitude_deg
+    return sea_level_m(geoid, *place_deg) if output.position_valid else 0.0
+
+
+def bus_words(output: Output, geoid: Geoid) -> dict[str, dict[str, int]]:
+    """Both ARINC 429 buses."""
+    gnss = gnss_words(output, sea_level_below_m(output, geoid))
+    return {"landing": landing_words(output), "gnss": gnss}
 
 
 def needles(output: Output, stop: float) -> tuple[float, float]:

@@ -7,12 +7,14 @@ import select
 import socket
 import time
 from collections.abc import Callable, Iterable
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from gbas_air.errors import GbasError
 from gbas_air.formats.buses.nmea import nmea_sentences
-from gbas_air.links.protocol import MAX_PACKET_BYTES
-from gbas_air.links.session import SILENCE_S, Session
+from gbas_air.formats.runways.geoid import Geoid, geoid_height_m
+from gbas_air.links.aircraft import SILENCE_S
+from gbas_air.links.protocol import MAX_PACKET_BYTES, sea_level_below_m
+from gbas_air.links.session import Session
 
 Address: TypeAlias = tuple[str, int]
 
@@ -44,7 +46,10 @@ def listening(host: str, port: int) -> socket.socket:
 
 
 class Server:
-    """Answers go to `simulator`, and only its host is heard. Without one, to the last sender."""
+    """Answers go to `simulator`, and only its host is heard. Without one, to the sender.
+
+    NMEA sentences describe the first aircraft.
+    """
 
     def __init__(
         self,
@@ -54,18 +59,23 @@ class Server:
         rate_hz: float = 20.0,
         simulator: Address | None = None,
         nmea: Address | None = None,
-        geoid_m: float = 0.0,
+        geoid_m: Geoid = geoid_height_m,
     ) -> None:
         for host, _ in filter(None, (simulator, nmea)):
             if _is_loopback(udp.getsockname()[0]) and not _is_loopback(host):
                 raise GbasError(f"{host} cannot be reached from loopback: listen on another host")
         self._udp, self._session, self._interval_s = udp, session, 1.0 / rate_hz
-        self._simulator = self._peer = simulator
+        self._simulator = simulator
         self._nmea, self._geoid_m, self._nmea_epoch = nmea, geoid_m, math.nan
         self._greeted_s, self._flying = -math.inf, False
 
-    def run(self, stopped: Callable[[], bool]) -> None:
-        """Serve until `stopped` says so, then hand the needles back to the simulator."""
+    def run(
+        self, stopped: Callable[[], bool], between: Callable[[float], None] | None = None
+    ) -> None:
+        """Serve until `stopped` says so, then hand the needles back to the simulator.
+
+        `between` gets the wall clock after each packet's answer has gone, and after each wait.
+        """
         due_s = time.monotonic()
         try:
             while not stopped():
@@ -75,8 +85,10 @@ class Server:
                 if (now_s := time.monotonic()) >= due_s:
                     due_s = max(due_s + self._interval_s, now_s)
                     self._tick(now_s)
+                if between:
+                    between(now_s)
         finally:
-            self._send(self._session.protocol.farewell(), self._peer)
+            self._send(self._session.protocol.farewell(), self._simulator)
 
     def _receive(self) -> None:
         try:
@@ -85,28 +97,33 @@ class Server:
             return
         if self._simulator and sender[0] != self._simulator[0]:
             self._session.refuse(f"it comes from {sender[0]}, not from the simulator")
-        elif (answer := self._session.receive(packet, time.monotonic())) is not None:
-            self._peer, self._flying = self._simulator or sender, True
-            self._publish(answer)
+            return
+        answer = self._session.receive(packet, time.monotonic(), sender)
+        self._send(answer, self._simulator or sender)
+        self._send_nmea()
 
     def _tick(self, now_s: float) -> None:
         session, protocol = self._session, self._session.protocol
-        if not session.is_silent(now_s):
-            self._publish(session.tick(now_s))
-            return
-        if self._flying and not session.lock_step:
-            self._send(protocol.farewell(), self._peer)  # or its needles would stay, and look valid
-        self._flying = False
-        if now_s - self._greeted_s >= SILENCE_S:
+        flying = [number for number, each in session.aircraft.items() if not each.is_silent(now_s)]
+        for number in flying:
+            peer = self._simulator or cast(Address, session.sender_of(number))
+            self._send(session.tick(now_s, number), peer)
+        self._send_nmea()
+        if self._flying and not (flying or session.lock_step):
+            self._send(protocol.farewell(), self._simulator)  # or its needles would look valid
+        self._flying = bool(flying)
+        if not flying and now_s - self._greeted_s >= SILENCE_S:
             self._greeted_s = now_s
-            self._send(protocol.greeting(), self._peer)
+            self._send(protocol.greeting(), self._simulator)
 
-    def _publish(self, answer: list[bytes]) -> None:
-        self._send(answer, self._peer)
-        output = self._session.output
-        if self._nmea and output and output.time_s // _NMEA_INTERVAL_S != self._nmea_epoch:
+    def _send_nmea(self) -> None:
+        if not (self._nmea and self._session.aircraft):
+            return
+        output = next(iter(self._session.aircraft.values())).output
+        if output and output.time_s // _NMEA_INTERVAL_S != self._nmea_epoch:
             self._nmea_epoch = output.time_s // _NMEA_INTERVAL_S
-            self._send([nmea_sentences(output, self._geoid_m).encode()], self._nmea)
+            sentences = nmea_sentences(output, sea_level_below_m(output, self._geoid_m))
+            self._send([sentences.encode()], self._nmea)
 
     def _send(self, packets: Iterable[bytes], address: Address | None) -> None:
         if address is None:

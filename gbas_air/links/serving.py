@@ -1,6 +1,7 @@
 """Sets up what `gbas-air serve` runs: the runway, the protocol, the receiver and its files."""
 
 import contextlib
+import gc
 import logging
 import signal
 import time
@@ -11,21 +12,24 @@ import attrs
 
 from gbas_air.errors import GbasError
 from gbas_air.formats.runways.reading import MAX_GEOID_M
-from gbas_air.jit import Floats
+from gbas_air.links.binary import HEADER, BinaryProtocol
 from gbas_air.links.flightgear import XML_FOLDER, FlightGearProtocol
 from gbas_air.links.json_protocol import JsonProtocol
 from gbas_air.links.protocol import Protocol
+from gbas_air.links.recorder import Recorder
 from gbas_air.links.server import Server, address_of, listening
 from gbas_air.links.session import Counts, Session
 from gbas_air.links.xplane import XPlaneProtocol
-from gbas_air.receiver.output import Table
 from gbas_air.runs.live.receiver import LiveReceiver
-from gbas_air.runs.results.gathering import Run, RunWriter
+from gbas_air.runs.results.gathering import Run
 from gbas_air.settings import between, one_of
 from gbas_air.sim.scenario import Scenario
-from gbas_air.vdb.broadcast import Broadcast
 
 _SIMULATOR_PORTS = {"flightgear": "5501", "xplane": "49000"}
+_FILES_NEEDED = {
+    "flightgear": f"FlightGear needs the XML files in {XML_FOLDER}",
+    "binary": f"The packets are declared in {HEADER}",
+}
 _log = logging.getLogger("gbas_air")
 
 
@@ -33,7 +37,7 @@ _log = logging.getLogger("gbas_air")
 class Link:
     """The network options of `gbas-air serve`, which its help describes."""
 
-    protocol: str = one_of("protocol", "json", *_SIMULATOR_PORTS)
+    protocol: str = one_of("protocol", "json", "binary", *_SIMULATOR_PORTS)
     host: str
     port: int
     simulator: str | None
@@ -49,18 +53,20 @@ class Link:
 
     def new_protocol(self) -> Protocol:
         if self.protocol == "json":
-            return JsonProtocol(self.geoid_m)
+            return JsonProtocol(self.geoid_m or 0.0)
+        if self.protocol == "binary":
+            return BinaryProtocol(self.geoid_m or 0.0)
         kind = XPlaneProtocol if self.protocol == "xplane" else FlightGearProtocol
         return kind(self.geoid_m or 0.0)
 
 
 def serve(scenario: Scenario, link: Link, out: Path | None) -> tuple[Counts, Run | None]:
-    """Until an interrupt or the end of `duration_s`. With `out`, also the run, if any was flown."""
+    """Until an interrupt or the end of `duration_s`. With `out`, also each aircraft's run."""
     simulator = link.simulator or _SIMULATOR_PORTS.get(link.protocol)
-    live, epochs = LiveReceiver(scenario), 0
-    session = Session(live, link.new_protocol(), lock_step=link.lock_step)
+    session = Session(LiveReceiver(scenario), link.new_protocol(), lock_step=link.lock_step)
     title = f"{scenario.approach.airport} {scenario.approach.runway}, {scenario.receiver.service}"
-    with listening(link.host, link.port) as udp, RunWriter(out, title) as writer:
+    with contextlib.ExitStack() as stack:
+        udp = stack.enter_context(listening(link.host, link.port))
         server = Server(
             udp,
             session,
@@ -69,24 +75,20 @@ def serve(scenario: Scenario, link: Link, out: Path | None) -> tuple[Counts, Run
             nmea=address_of(link.nmea) if link.nmea else None,
             geoid_m=link.geoid_m or 0.0,
         )
-
-        def record(table: Table, broadcast: Broadcast, truth_m: Floats) -> None:
-            nonlocal epochs
-            epochs += len(table)
-            writer.add(table, broadcast, truth_m)
-
-        live.on_epoch = record if out else None
+        recorder = stack.enter_context(Recorder(out, title)) if out else None
+        session.on_join = recorder.follow if recorder else None
         _rehearse(scenario)
-        with _until_stopped(link.duration_s) as stopped:
-            if link.protocol == "flightgear":
-                _log.info("FlightGear needs the two XML files in %s", XML_FOLDER)
-            _log.info("%s: listening for %s on %s:%d", title, link.protocol, *udp.getsockname())
-            server.run(stopped)
-            extra = {
-                "packets": attrs.asdict(session.counts),
-                "receiver": attrs.asdict(scenario.receiver),
-            }
-            return session.counts, writer.finish([], extra) if epochs else None
+        gc.freeze()  # or the collector's walks through the compiler's objects would stall frames
+        stopped = stack.enter_context(_until_stopped(link.duration_s))
+        if link.protocol in _FILES_NEEDED:
+            _log.info(_FILES_NEEDED[link.protocol])
+        _log.info("%s: listening for %s on %s:%d", title, link.protocol, *udp.getsockname())
+        server.run(stopped)
+        extra = {
+            "packets": attrs.asdict(session.counts),
+            "receiver": attrs.asdict(scenario.receiver),
+        }
+        return session.counts, next(iter(recorder.finish(extra)), None) if recorder else None
 
 
 def _rehearse(scenario: Scenario) -> None:

@@ -23,6 +23,13 @@ def json_packet(flown_s, **changes):
     return json.dumps({k: v for k, v in (table | changes).items() if v is not None}).encode()
 
 
+def binary_packet(time_s, *, version=1, options=0, aircraft=0, channel=0, word=0, faults=()):
+    head = struct.pack("<4sHHII", b"GBRQ", version, options, aircraft, 0)
+    state = struct.pack("<10d2I", time_s, *place(time_s), *VELOCITY, 0, 2, 0, channel, word)
+    slots = b"".join(struct.pack("<I4sd", *each) for each in faults)
+    return (head + state + slots).ljust(256, b"\0")
+
+
 def xplane_packet(time_s, geoid_m=0.0, roll_deg=0.0):
     latitude_deg, longitude_deg, height_m = place(time_s)
     east, north, up = VELOCITY

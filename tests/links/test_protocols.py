@@ -54,7 +54,8 @@ def test_a_json_answer_is_strict_and_echoes_the_time():
         (flights.json_packet(0, latitude_deg=91), "latitude_deg must be from"),
         (flights.json_packet(0, velocity_enu_mps=[1, True, 1]), "velocity_enu_mps"),
         (flights.json_packet(0, reposition="no"), "true or false"),
-        (flights.json_packet(0, faults="vdb-loss"), "list of tables"),
+        (flights.json_packet(0, aircraft=1.5), "aircraft must be a whole number"),
+        (flights.json_packet(0, aircraft=True), "aircraft must be a whole number"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

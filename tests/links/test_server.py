@@ -97,14 +97,17 @@ def test_serve_answers_in_lock_step_and_ctrl_c_leaves_whole_files(tmp_path):
                     if frame == 20:
                         client.sendto(b"\x00garbage", address)
                         client.sendto(flights.json_packet(1.0), address)
+                        client.sendto(flights.json_packet(5.0, aircraft=7), address)
+                        assert json.loads(client.recv(8192))["aircraft"] == 7
             finally:
                 server.send_signal(signal.SIGINT)
             printed = json.loads(server.communicate()[0])
         fix = pynmea2.parse(gps.recv(1024).decode().splitlines()[0], check=True)
     assert fix.latitude == pytest.approx(flights.place(0.0)[0], abs=3e-5)
     assert server.returncode == 0
-    assert printed["packets"] == {"frames": 41, "bad": 1, "late": 1, "warm_starts": 1}
-    files = {each.name: each.read_text() for each in (tmp_path / "flown").iterdir()}
+    assert printed["packets"] == {"frames": 42, "bad": 1, "late": 1, "warm_starts": 2}
+    assert (tmp_path / "flown/aircraft-7/epochs.csv").read_text().count("\n") == 2
+    files = {each.name: each.read_text() for each in (tmp_path / "flown").glob("*.*")}
     assert set(files) == {"epochs.csv", "satellites.csv", "summary.json", "vdb.log", "report.html"}
     assert json.loads(files["summary.json"]) == printed
     assert len(files["epochs.csv"].splitlines()) == 1 + 21

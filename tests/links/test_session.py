@@ -2,8 +2,9 @@ import json
 
 import pytest
 
+from gbas_air.links.aircraft import RESTART_PACKETS
 from gbas_air.links.json_protocol import JsonProtocol
-from gbas_air.links.session import RESTART_PACKETS, Counts, Session
+from gbas_air.links.session import MAX_AIRCRAFT, Counts, Session
 from gbas_air.runs.live.receiver import LiveReceiver
 from gbas_air.vdb.fas import FinalApproach
 from tests.links.flights import THRESHOLD, VELOCITY, json_packet, place
@@ -15,9 +16,9 @@ def new_session(lock_step=True):
     return Session(LiveReceiver(APPROACH), JsonProtocol(), lock_step=lock_step)
 
 
-def ask(session, flown_s, **changes):
-    answer = session.receive(json_packet(flown_s, **changes), 0.0)
-    return answer and json.loads(*answer)
+def ask(session, flown_s, sender=None, **changes):
+    answer = session.receive(json_packet(flown_s, **changes), 0.0, sender)
+    return json.loads(*answer) if answer else None
 
 
 def test_lock_step_gives_what_the_library_gives_from_any_time_zero():
@@ -36,9 +37,9 @@ def test_bad_and_late_packets_are_counted_and_change_nothing():
     for session in (clean, noisy):
         ask(session, 2.0)
     assert ask(noisy, 1.0) is None
-    assert ask(noisy, 2.5, time_s=None) is None
-    assert ask(noisy, 2.5, faults=[{"kind": "gremlin"}]) is None
-    assert noisy.receive(json_packet(2.5) + b" " * 8192, 0.0) is None
+    assert ask(noisy, 2.5, time_s=None)["error"] == "lock-step needs time_s"
+    assert noisy.receive(b"\x00noise", 0.0) == []
+    assert b"8192 bytes" in noisy.receive(json_packet(2.5) + b" " * 8192, 0.0)[0]
     assert ask(noisy, 3.0) == ask(clean, 3.0)
     assert noisy.counts == Counts(frames=2, bad=3, late=1, warm_starts=1)
 
@@ -91,8 +92,9 @@ def test_a_simulator_that_resumes_where_it_stopped_is_not_shown_further_on(stall
     session.tick(100.55)
     for frame in range(1, 30):
         session.receive(json_packet(frame / 20), 100.0 + stall_s + frame / 20)
-        assert session.output.valid
-        assert session.output.threshold_distance_m == pytest.approx(6000 - 3.5 * frame, abs=2)
+        output = session.aircraft[0].output
+        assert output.valid
+        assert output.threshold_distance_m == pytest.approx(6000 - 3.5 * frame, abs=2)
     assert session.counts.warm_starts == 2
 
 
@@ -102,3 +104,114 @@ def test_a_slew_during_a_pause_in_lock_step_adds_up_to_a_warm_start():
         answer = ask(session, step / 2, time_s=0.0)
     assert (answer["service"], answer["valid"], session.counts.warm_starts) == ("gast-d", True, 2)
     assert answer["threshold_distance_m"] == pytest.approx(5895, abs=2)
+
+
+def test_a_refusal_has_the_keys_of_an_answer_and_is_not_answered_itself():
+    session = new_session()
+    good, (packet,) = ask(session, 0.0), session.receive(json_packet(1.0, height_m=1e9), 0.0)
+    refusal = json.loads(packet)
+    assert refusal.keys() == good.keys() | {"error"}
+    assert (refusal["time_s"], refusal["valid"], refusal["lateral_ddm"]) == (1.0, False, None)
+    assert session.receive(packet, 0.0) == []
+
+
+@pytest.mark.parametrize(
+    ("faults", "message"),
+    [
+        ([{"kind": "satellite-loss", "satellite": "G35"}], "G35 has no orbit"),
+        ([{"kind": "gremlin"}], "unknown kind of fault"),
+        ([{"kind": "vdb-loss"}] * 65, "the limit is 64"),
+        ("vdb-loss", "list of tables"),
+    ],
+)
+def test_a_bad_fault_is_answered_with_its_error_and_the_needles(faults, message):
+    clean, session = new_session(), new_session()
+    for time_s in (0.0, 1.0, 2.0):
+        answer = ask(session, time_s, faults=faults)
+        assert message in answer.pop("error")
+        assert answer == ask(clean, time_s)
+    assert "error" not in ask(session, 3.0, faults=[])
+
+
+def test_a_good_fault_is_obeyed_beside_a_bad_one():
+    session, faults = new_session(), [{"kind": "gremlin"}, {"kind": "vdb-loss"}]
+    ask(session, 0.0, faults=faults)
+    assert "corrections_timeout" in ask(session, 10.0, faults=faults)["flags"]
+
+
+def test_in_real_time_an_error_between_two_answers_is_told_once():
+    session = new_session(lock_step=False)
+    session.receive(json_packet(0.0, faults=[{"kind": "gremlin"}]), 100.0)
+    session.receive(json_packet(0.02), 100.02)
+    assert "gremlin" in json.loads(*session.tick(100.05))["error"]
+    assert "error" not in json.loads(*session.tick(100.1))
+
+
+def test_aircraft_with_ids_are_flown_apart_on_one_clock():
+    session = new_session()
+    for frame in range(40):
+        time_s = 1000.0 + frame / 4
+        if frame >= 10:  # it joins later, and sends before the first
+            near = ask(session, 50.0 + frame / 4, time_s=time_s, aircraft=7)
+        far = ask(session, frame / 4, time_s=time_s)
+    assert (far["aircraft"], near["aircraft"], session.counts.warm_starts) == (0, 7, 2)
+    assert far["gps_time_s"] == near["gps_time_s"]
+    distances_m = far["threshold_distance_m"], near["threshold_distance_m"]
+    assert distances_m == pytest.approx((6000 - 70 * 9.75, 6000 - 70 * 59.75), abs=2)
+
+
+def test_an_aircraft_that_falls_behind_is_started_again_at_the_others_time():
+    session = new_session()
+    ask(session, 0.0, aircraft=1)
+    for time_s in range(0, 80, 10):
+        foremost = ask(session, float(time_s), aircraft=2)
+    behind = ask(session, 1.0, aircraft=1)
+    assert (behind["valid"], behind["gps_time_s"]) == (True, foremost["gps_time_s"])
+
+
+def test_a_fault_of_the_station_is_on_once_until_no_aircraft_lists_it():
+    session, faults = new_session(), [{"kind": "clock-ramp"}, {"kind": "vdb-loss"}]
+
+    def kinds():
+        return [[fault.kind for fault in each.live.faults] for each in session.aircraft.values()]
+
+    for number in (1, 2):
+        ask(session, 0.0, aircraft=number, faults=faults)
+    assert kinds() == [["clock-ramp", "vdb-loss"]] * 2
+    ask(session, 1.0, aircraft=1, faults=[])
+    assert kinds() == [["clock-ramp"], ["clock-ramp", "vdb-loss"]]
+    ask(session, 1.0, aircraft=2, faults=[])
+    assert kinds() == [[], []]
+
+
+def test_an_aircraft_beyond_the_limit_is_refused_and_the_others_fly_on():
+    session = new_session()
+    answers = [ask(session, 0.0, aircraft=number) for number in range(MAX_AIRCRAFT + 1)]
+    assert [each["valid"] for each in answers] == [True] * MAX_AIRCRAFT + [False]
+    assert "the limit is 32" in answers[-1]["error"]
+    assert ask(session, 1.0, aircraft=3)["valid"]
+
+
+def test_of_two_senders_with_one_id_the_second_is_told_so():
+    session = new_session()
+    for frame in range(10):
+        first = ask(session, frame / 4, "first")
+        second = ask(session, 50.0 + frame / 4, "second", time_s=frame / 4)
+    assert (first["valid"], session.counts.warm_starts) == (True, 3)
+    assert "its own id" in second["error"]
+    (later,) = session.receive(json_packet(60.0, time_s=3.0), 2.0, "second")
+    assert json.loads(later)["valid"]
+
+
+def test_a_sender_may_open_a_new_socket_for_each_packet():
+    session = new_session()
+    assert all(ask(session, frame / 4, sender=frame)["valid"] for frame in range(10))
+
+
+def test_lift_off_reaches_the_receiver():
+    session, live = new_session(), LiveReceiver(APPROACH)
+    ask(session, 0.0, lift_off=True)
+    live.warm_start(0.0, *place(0.0), VELOCITY, (0, 2, 0))
+    assert session.aircraft[0].live.receiver.save() != live.receiver.save()
+    live.receiver.lift_off(live.zero_s)
+    assert session.aircraft[0].live.receiver.save() == live.receiver.save()

@@ -1,7 +1,7 @@
 """Feeds damaged packets to a live session of each protocol: `python -m tools.fuzz.udp --minutes 3`.
 
-No socket is opened. A packet may be answered or ignored; an exception, a warning, a slow answer or
-a valid output that is not finite is a finding, and is printed.
+No socket is opened. A packet may be answered or ignored; an exception, a warning, a slow answer, a
+valid output that is not finite, or a lock-step request with no answer is a finding, and is printed.
 """
 
 import argparse
@@ -20,6 +20,7 @@ from collections import Counter
 import attrs
 
 from gbas_air.formats.buses.nmea import nmea_sentences
+from gbas_air.links.binary import BinaryProtocol
 from gbas_air.links.flightgear import FlightGearProtocol
 from gbas_air.links.json_protocol import JsonProtocol
 from gbas_air.links.session import Session
@@ -35,6 +36,8 @@ PACKETS_A_FLIGHT = 300
 NUMBERS = (0, -0.0, 1, -1, 5e-324, 90, -90, 180, 360, 1e3, -1e3, 3e4, 1e6, 5e9, -1e10, 1e38)
 NUMBERS += (math.nan, math.inf, -math.inf)
 VALUES = (*NUMBERS, 10**400, None, True, "", "all", "G05", "G99", "station", "\ud800", [], {}, [[]])
+OTHER_KEYS = ("version", "reposition", "aircraft", "lift_off", "channel", "tuning_word")
+CHANNELS = (0, 0, 0, 0, 21237, 21237, 21238, 20001, 39999, 1, 2**32 - 1)
 
 
 def faulty_json(time_s: float, chance: random.Random) -> bytes:
@@ -44,8 +47,27 @@ def faulty_json(time_s: float, chance: random.Random) -> bytes:
         faults.append({"kind": kind} | {name: chance.choice(VALUES) for name in names})
     table = json.loads(flights.json_packet(time_s, arinc429=True, faults=faults))
     if chance.random() < 0.2:
-        table[chance.choice([*table, "version", "reposition"])] = chance.choice(VALUES)
-    return json.dumps(table).encode()
+        table[chance.choice([*table, *OTHER_KEYS])] = chance.choice(VALUES)
+    return json.dumps({"aircraft": some_aircraft(chance)} | table).encode()
+
+
+def faulty_binary(time_s: float, chance: random.Random) -> bytes:
+    def slot() -> tuple[int, bytes, float]:
+        satellite = chance.choice((b"", b"", b"all", b"G05", b"G35", b"E11", chance.randbytes(4)))
+        return chance.randrange(len(KINDS) + 2), satellite, chance.choice((0, 0, *NUMBERS))
+
+    return flights.binary_packet(
+        time_s,
+        options=chance.randrange(17) if chance.random() < 0.1 else 12,
+        aircraft=some_aircraft(chance),
+        channel=chance.choice(CHANNELS),
+        word=chance.getrandbits(32) if chance.random() < 0.1 else 0,
+        faults=[slot() for _ in range(chance.choice((0, 1, 1, 2, 8)))],
+    )
+
+
+def some_aircraft(chance: random.Random) -> int:
+    return chance.randrange(3) if chance.random() < 0.9 else chance.getrandbits(32)
 
 
 def damaged(packet: bytes, chance: random.Random) -> bytes:
@@ -61,6 +83,9 @@ def damaged(packet: bytes, chance: random.Random) -> bytes:
             )
             patch = struct.pack(f"<{form}", number)
             return packet[:at] + patch + packet[at + len(patch) :]
+        case 2 if packet.startswith(b"GBRQ"):
+            at = 16 + 8 * chance.randrange(10)
+            return packet[:at] + struct.pack("<d", number) + packet[at + 8 :]
         case 2:
             field = chance.choice(list(re.finditer(rb"-?[0-9][0-9.e-]*", packet)))
             return packet[: field.start()] + json.dumps(number).encode() + packet[field.end() :]
@@ -68,18 +93,21 @@ def damaged(packet: bytes, chance: random.Random) -> bytes:
 
 
 def outcome(session: Session, packet: bytes, now_s: float) -> str:
-    started_s = time.process_time()
+    started_s, frames = time.process_time(), session.counts.frames
     try:
-        answered = session.receive(packet, now_s) is not None
-        session.tick(now_s + 0.05)
-        if (output := session.output) and output.valid:
-            assert math.isfinite(output.lateral_ddm + output.vertical_ddm + output.vpl_m)
-            assert "nan" not in nmea_sentences(output)
+        answer = session.receive(packet, now_s)
+        if session.lock_step and (packet.startswith(b"GBRQ") or session.counts.frames > frames):
+            assert len(answer) == 1
+        for number, aircraft in session.aircraft.items():
+            session.tick(now_s + 0.05, number)
+            if (output := aircraft.output) and output.valid:
+                assert math.isfinite(output.lateral_ddm + output.vertical_ddm + output.vpl_m)
+                assert "nan" not in nmea_sentences(output)
     except Exception as error:
         place = traceback.extract_tb(error.__traceback__)[-1]
         return f"{type(error).__name__} in {place.name}, line {place.lineno}"
     slow = time.process_time() - started_s > SLOW_S and session.counts.frames > 5
-    return "slow" if slow else "taken" if answered else "ignored"
+    return "slow" if slow else "taken" if session.counts.frames > frames else "ignored"
 
 
 def main() -> int:
@@ -88,11 +116,13 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     warnings.simplefilter("error")
+    warnings.filterwarnings("ignore", ".*below the horizon")  # the fault is obeyed
     logging.disable(logging.WARNING)
     chance, findings = random.Random(options.seed), 0
     approach = FinalApproach.from_course(*flights.THRESHOLD, 0.0)
     for protocol, sound in (
         (JsonProtocol(0.0), lambda time_s: faulty_json(time_s, chance)),
+        (BinaryProtocol(), lambda time_s: faulty_binary(time_s, chance)),
         (FlightGearProtocol(), flights.flightgear_packet),
         (XPlaneProtocol(), flights.xplane_packet),
     ):

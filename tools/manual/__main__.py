@@ -1,4 +1,4 @@
-from tools.manual import pages, rules
+from tools.manual import binary, pages, rules
 
-for path, text in {**pages.pages(), rules.PAGE: rules.page()}.items():
+for path, text in {**pages.pages(), **binary.pages(), rules.PAGE: rules.page()}.items():
     path.write_text(text, encoding="utf-8")
