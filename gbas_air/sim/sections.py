@@ -10,10 +10,14 @@ import numpy as np
 from gbas_air.errors import GbasError
 from gbas_air.gnss.signals import satellite_name, sv_of
 from gbas_air.gnss.time import WEEK_S
+from gbas_air.integrity.sigmas import MULTIPATH_CORRELATION_S
 from gbas_air.jit import Floats
 from gbas_air.settings import between, one_of
+from gbas_air.sim.correlators.correlation import as_weights
 from gbas_air.sim.correlators.design import Design, as_design
+from gbas_air.sim.correlators.environment import Environment
 from gbas_air.sim.frame import along_course
+from gbas_air.sim.typical import BOUNDING, WORLDS
 from gbas_air.vdb.fas import FinalApproach
 from gbas_air.vdb.records import FRAME_S
 
@@ -31,7 +35,7 @@ def _satellites(names: Iterable[str]) -> tuple[str, ...]:
 
 
 def _design(given: Design | str | None) -> Design | None:
-    return None if given is None else as_design(given)
+    return None if given is None else as_weights(as_design(given))
 
 
 @attrs.frozen(kw_only=True)
@@ -100,12 +104,16 @@ class Atmosphere:
 
 @attrs.frozen(kw_only=True)
 class MeasurementErrors:
-    """At a scale of 1, an error smoothed for 100 s has the size of its accuracy designator."""
+    """How the measurements err. The scales multiply the sizes that `world` gives."""
 
+    world: str = one_of("world", *WORLDS, default=BOUNDING)
+    """The aircraft errs as much as its accuracy designators allow, or as airliners typically do."""
     noise_scale: float = ranged(1.0, 0.0, 100.0)
     """The aircraft's code noise."""
     multipath_scale: float = ranged(1.0, 0.0, 100.0)
-    """The aircraft's code multipath."""
+    """The aircraft's code multipath, and its antenna's group delay."""
+    multipath_correlation_s: float = ranged(MULTIPATH_CORRELATION_S, 10.0, 200.0)
+    """How slowly the aircraft's multipath changes."""
     ground_scale: float = ranged(1.0, 0.0, 100.0)
     """Each reference receiver's code noise and multipath."""
     carrier_noise_m: float = ranged(0.0005, 0.0, 0.1)
@@ -118,3 +126,14 @@ class MeasurementErrors:
     """A correlator design, or a built-in's name. Its tracking loop makes its signal's errors."""
     station_design: Design | None = attrs.field(default=None, converter=_design)
     """The same for every reference receiver."""
+
+    def environment(self, airborne: bool) -> Environment:
+        """What drives one end's tracking loops, if it has a design."""
+        if not airborne:
+            return Environment(ground_scale=self.ground_scale)
+        return Environment(
+            world=self.world,
+            noise_scale=self.noise_scale,
+            multipath_scale=self.multipath_scale,
+            multipath_correlation_s=self.multipath_correlation_s,
+        )

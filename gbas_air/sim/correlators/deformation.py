@@ -11,17 +11,12 @@ import numpy as np
 from gbas_air.errors import GbasError
 from gbas_air.jit import Floats
 from gbas_air.settings import between
-from gbas_air.sim.correlators.correlation import (
-    Spectrum,
-    discriminator,
-    frequencies_hz,
-    settle,
-    to_delay,
-)
+from gbas_air.sim.correlators.correlation import discriminator, settle
 from gbas_air.sim.correlators.design import Design
+from gbas_air.sim.correlators.signals import SIGNALS, Spectrum
 
 # These ranges are unconfirmed: they were not checked against Annex 10. They are meant for
-# L1 C/A, and L5 is given the same in its own chips.
+# L1 C/A, and each other signal is given the same in its own chips.
 _LAGS_CHIPS = [0.02 * step for step in range(-6, 7) if step]
 _RINGING_B_MHZ = np.linspace(4.0, 17.0, 14).tolist()
 _RINGING_C_MHZ = np.linspace(7.3, 13.0, 7).tolist()
@@ -55,16 +50,18 @@ THREATS = tuple(
 
 def deformation_errors_m(design: Design, threats: Sequence[Deformation] = THREATS) -> Floats:
     """How far each threat moves one receiver's lock point."""
-    clean = discriminator(design)
+    clean, signal = discriminator(design), SIGNALS[design.signal]
     errors_m = clean.error_m[clean.near]
-    curves_m: list[Floats] = []
+    inputs: list[Floats] = []
     for ringing, group in itertools.groupby(threats, lambda t: (t.ringing_mhz, t.damping_per_us)):
-        rung_m = to_delay(clean.spectrum * _ringing(design.signal, *ringing), design.signal)
+        rung = signal.to_delay(clean.inputs * _ringing(design.signal, *ringing))
         for threat in group:
             # Half of all edges fall, so the peak is the mean of itself and a copy moved by the lag.
-            late_m = np.interp(errors_m - threat.lag_chips * design.chip_m, clean.error_m, rung_m)
-            curves_m.append(0.5 * (rung_m[clean.near] + late_m))
-    return settle(errors_m, np.reshape(curves_m, (-1, len(errors_m))))
+            late_m = errors_m - threat.lag_chips * design.chip_m
+            late = [np.interp(late_m, clean.error_m, each) for each in rung]
+            inputs.append(0.5 * (rung[:, clean.near] + late))
+    by_threat = np.reshape(inputs, (-1, len(clean.inputs), len(errors_m)))
+    return settle(errors_m, clean.combine(by_threat.swapaxes(0, 1)))
 
 
 def worst_deformations(aircraft: Design, station: Design) -> dict[str, tuple[float, Deformation]]:
@@ -80,10 +77,10 @@ def worst_deformations(aircraft: Design, station: Design) -> dict[str, tuple[flo
 _all_errors_m = functools.lru_cache(maxsize=32)(deformation_errors_m)
 
 
-@functools.lru_cache(maxsize=128)
+@functools.lru_cache(maxsize=256)
 def _ringing(signal: str, ringing_mhz: float | None, damping_per_us: float) -> Spectrum:
     """A second-order system whose step response rings at that frequency and settles at one."""
-    s = 1j * math.tau * 1e-6 * frequencies_hz(signal)
+    s = 1j * math.tau * 1e-6 * SIGNALS[signal].frequencies_hz
     if ringing_mhz is None:
         return np.ones_like(s)
     omega = math.tau * ringing_mhz

@@ -1,10 +1,12 @@
 """The signal strength and the echoes at an antenna, the same whatever receiver is behind it."""
 
 import functools
+from collections.abc import Iterable
 
 import attrs
 import numpy as np
 
+from gbas_air.errors import GbasError
 from gbas_air.integrity.sigmas import (
     AIR_MULTIPATH,
     GROUND_CORRELATION_S,
@@ -15,11 +17,15 @@ from gbas_air.integrity.sigmas import (
 )
 from gbas_air.jit import Floats
 from gbas_air.records import Array, Record
-from gbas_air.settings import between
-from gbas_air.sim.correlators.correlation import discriminator
-from gbas_air.sim.correlators.design import REFERENCE
+from gbas_air.settings import between, one_of
+from gbas_air.sim import typical
+from gbas_air.sim.correlators.correlation import Discriminator, discriminator
+from gbas_air.sim.correlators.design import REFERENCES, Design
+from gbas_air.sim.correlators.interference import Interference, interfered
 
+DEGREES = np.arange(91.0)  # of elevation
 MAX_SCALE = 2.0
+MAX_INTERFERERS = 16
 _STRONGEST_ECHOES = 0.9  # together, against the direct signal: more could cancel it
 _GAD_C = 2
 ECHOES = 5
@@ -32,6 +38,13 @@ class Echo(Record):
     height_m: float
     amplitude: float
     correlation_s: float
+
+
+def _interferers(given: Iterable[Interference] | Interference) -> tuple[Interference, ...]:
+    listed = tuple(given) if isinstance(given, Iterable) else (given,)
+    if len(listed) > MAX_INTERFERERS or not all(isinstance(each, Interference) for each in listed):
+        raise GbasError(f"interference is a list of up to {MAX_INTERFERERS} Interference")
+    return listed
 
 
 @attrs.frozen(kw_only=True)
@@ -49,7 +62,25 @@ class Environment:
     multipath_correlation_s: float = attrs.field(
         default=MULTIPATH_CORRELATION_S, validator=between(10.0, 200.0)
     )
-    """Of the airframe's echoes."""
+    """Of the airframe's echoes. No publication gives it."""
+    world: str = one_of("world", *typical.WORLDS, default=typical.BOUNDING)
+    """Whether the airframe is as bad as the standard allows, or as airliners were found to be."""
+    interference: tuple[Interference, ...] = attrs.field(default=(), converter=_interferers)
+    """At the aircraft."""
+
+    def response(self, design: Design, airborne: bool) -> Discriminator:
+        """The design's discriminator, with the noise that it has here."""
+        return interfered(discriminator(design), self.interference if airborne else ())
+
+    def multipath_m(self, band: str) -> Floats:
+        """The airframe's, at DEGREES, in the reference design and smoothed for 100 s."""
+        curve = typical.MULTIPATH[band] if self.world == typical.TYPICAL else AIR_MULTIPATH["A"]
+        return np.array([self.multipath_scale * curve_m(curve, each) for each in DEGREES])
+
+    def group_delay_m(self, degrees: Floats) -> Floats:
+        """The sigma of the aircraft antenna's. The standard's curve has it inside the multipath."""
+        scale = self.multipath_scale * (self.world == typical.TYPICAL)
+        return np.array([scale * curve_m(typical.GROUP_DELAY, each) for each in degrees])
 
     def cn0_dbhz(self, elevation_deg: Floats) -> Floats:
         rise_db = self.cn0_zenith_dbhz - self.cn0_horizon_dbhz
@@ -70,22 +101,31 @@ class Environment:
         return Echo.array([*scatterers, ground])
 
 
-@functools.lru_cache(maxsize=16)
-def echo_strengths(environment: Environment, airborne: bool) -> Floats:
-    """What multiplies the echoes' amplitudes at each whole degree of elevation, 0 to 90.
+def echo_variances_m2(response: Discriminator, echoes: Array[Echo], degrees: Floats) -> Floats:
+    """What each echo leaves after 100 s of smoothing, by elevation, if it is weak.
 
-    This is the only calibration: smoothed for 100 s, the reference design's multipath meets
-    curve A in the air, and accuracy C on the ground.
+    A weak echo moves the lock point by its own discriminator output, times a cosine.
     """
-    degrees, echoes = np.arange(91.0), environment.echoes(airborne)
-    if airborne:
-        wanted_m = [environment.multipath_scale * curve_m(AIR_MULTIPATH["A"], e) for e in degrees]
-    else:
-        wanted_m = [environment.ground_scale * sigma_ground_m(_GAD_C, e, 1, 0.0) for e in degrees]
     delays_m = echoes["delay_m"] + 2.0 * np.outer(np.sin(np.radians(degrees)), echoes["height_m"])
-    # A weak echo moves the lock point by its own discriminator output, times a cosine.
-    swings_m = echoes["amplitude"] * discriminator(REFERENCE).output_m(-delays_m)
+    swings_m = echoes["amplitude"] * response.output_m(-delays_m)
     unsmoothed = np.array([variance_gain(0.0, 0.0, each) for each in echoes["correlation_s"]])
-    unit_m = np.sqrt(0.5 * (swings_m**2 / unsmoothed).sum(axis=1))
+    return np.asarray(0.5 * swings_m**2 / unsmoothed)
+
+
+@functools.lru_cache(maxsize=32)
+def echo_strengths(environment: Environment, airborne: bool, band: str) -> Floats:
+    """What multiplies the echoes' amplitudes at each of DEGREES.
+
+    This is the only calibration: smoothed for 100 s, a reference design's multipath meets the
+    world's curve in the air, and accuracy C on the ground. Only the typical world has one for L5.
+    """
+    echoes = environment.echoes(airborne)
+    band = band if airborne and environment.world == typical.TYPICAL else "L1"
+    if airborne:
+        wanted_m = environment.multipath_m(band)
+    else:
+        station_m = [sigma_ground_m(_GAD_C, each, 1, 0.0) for each in DEGREES]
+        wanted_m = environment.ground_scale * np.array(station_m)
+    unit_m = np.sqrt(echo_variances_m2(discriminator(REFERENCES[band]), echoes, DEGREES).sum(1))
     strengths: Floats = np.minimum(wanted_m / unit_m, _STRONGEST_ECHOES / echoes["amplitude"].sum())
     return strengths

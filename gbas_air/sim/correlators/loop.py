@@ -6,20 +6,23 @@ from typing import Annotated, Any
 import numpy as np
 
 from gbas_air import saving
+from gbas_air.gnss.vectors import load
 from gbas_air.jit import Floats, kernel
 from gbas_air.records import Array, Record
-from gbas_air.sim.correlators.correlation import discriminator
 from gbas_air.sim.correlators.design import Design
-from gbas_air.sim.correlators.environment import ECHOES, Echo, Environment, echo_strengths
+from gbas_air.sim.correlators.environment import DEGREES, ECHOES, Echo, Environment, echo_strengths
 
 # Every design takes the same steps, so that all get the same draws. A step averages its sums.
 _LONGEST_STEP_S = 0.25
 _ACQUIRING_STEPS = 8
 _DEEPEST_FADE = 0.01  # of the prompt's power
+_NOISE = 2 * ECHOES  # its place in a step's fading
 
 
 class Loop(Record):
     gain: float
+    drift_gain: float  # 0 in a first-order loop
+    bandwidth_hz: float
     step_s: float
     points_per_m: float  # of the tables
     chip_m: float
@@ -30,6 +33,7 @@ class Loop(Record):
 class Channel(Record):
     locked: bool
     error_m: float
+    drift_m: float  # in a step
     phase_rad: Annotated[Floats, ECHOES]
 
 
@@ -49,13 +53,13 @@ class TrackingLoops:
         self._channels = Channel.zeros(satellites)
         self._steps = math.ceil(interval_s / _LONGEST_STEP_S)
         self._echoes = environment.echoes(airborne)
-        self._strengths = echo_strengths(environment, airborne)
-        response, step_s = discriminator(design), interval_s / self._steps
+        self._strengths = echo_strengths(environment, airborne, design.band)
+        response, step_s = environment.response(design, airborne), interval_s / self._steps
         self._tables = np.column_stack([response.curve_m, response.peak])
         scale = environment.noise_scale if airborne else environment.ground_scale
-        width = design.loop_bandwidth_hz * step_s
         row = (
-            4.0 * width / (1.0 + 2.0 * width),  # gives a stepped loop exactly that bandwidth
+            *_gains(design.loop_order, design.loop_bandwidth_hz * step_s),
+            design.loop_bandwidth_hz,
             step_s,
             1.0 / (response.error_m[1] - response.error_m[0]),
             design.chip_m,
@@ -66,13 +70,27 @@ class TrackingLoops:
 
     def draw(self, elevation_deg: Floats) -> Floats:
         """Code errors in metres, by epoch and satellite. Another call carries on."""
+        return self.follow(elevation_deg, self.fading(len(elevation_deg)))
+
+    def fading(self, epochs: int) -> Floats:
+        """By epoch, satellite and step: each echo's cosine and sine, and then the noise.
+
+        This is most of the work, and any design at this antenna may `follow` the same.
+        """
+        shape = (epochs, len(self._channels), self._steps)
+        shocks = self._generator.standard_normal((*shape, ECHOES + 1))
+        fading = np.empty((*shape, _NOISE + 1))
+        _fade(self._loop[0].step_s, self._echoes, self._channels, shocks, fading)
+        return fading
+
+    def follow(self, elevation_deg: Floats, fading: Floats) -> Floats:
+        """`draw` for a given fading. One row of elevations holds for every epoch."""
         elevation_deg = np.clip(np.nan_to_num(elevation_deg), 0.0, 90.0)
-        strengths = np.interp(elevation_deg, np.arange(91.0), self._strengths)
+        strengths = np.interp(elevation_deg, DEGREES, self._strengths)
         cn0_hz = 10.0 ** (0.1 * self._environment.cn0_dbhz(elevation_deg))
         signals = np.stack([np.sin(np.radians(elevation_deg)), strengths, cn0_hz], axis=-1)
-        shocks = self._generator.standard_normal((*elevation_deg.shape, self._steps, ECHOES + 1))
-        errors_m = np.empty(elevation_deg.shape)
-        _track(self._loop, self._tables, self._echoes, self._channels, signals, shocks, errors_m)
+        errors_m = np.empty(fading.shape[:2])
+        _track(self._loop, self._tables, self._echoes, self._channels, signals, fading, errors_m)
         return errors_m
 
     def restart(self) -> None:
@@ -85,8 +103,40 @@ class TrackingLoops:
         return {"channels": saving.pack(self._channels), "draws": draws}
 
     def resume(self, state: dict[str, Any]) -> None:
-        saving.unpack(state["channels"], self._channels)
+        at_rest = {"drift_m": saving.pack(np.zeros(len(self._channels)))}  # version 1 had none
+        saving.unpack(at_rest | state["channels"], self._channels)
         self._generator.bit_generator.state = state["draws"]
+
+
+def _gains(order: int, width: float) -> tuple[float, float]:
+    """Those that give a stepped loop exactly the noise bandwidth `width`, in cycles a step."""
+    if order == 1:
+        return 4.0 * width / (1.0 + 2.0 * width), 0.0
+    # An alpha-beta filter damped by 0.707 has beta = alpha^2 / (2 - alpha), and passes this share
+    # of the variance: alpha (6 - 5 alpha) / (8 - 8 alpha + alpha^2).
+    share = 2.0 * width
+    alpha = float(np.roots([share + 5.0, -8.0 * share - 6.0, 8.0 * share]).real.min())
+    return alpha, alpha**2 / (2.0 - alpha)
+
+
+@kernel
+def _fade(
+    step_s: float, echoes: Array[Echo], channels: Array[Channel], shocks: Floats, fading: Floats
+) -> None:
+    """Each echo's phase walks at random, so that its cosine forgets as a Markov process does."""
+    for index, echo in enumerate(echoes):
+        spread_rad = math.sqrt(2.0 * step_s / echo.correlation_s)
+        for epoch, column, step in np.ndindex(shocks.shape[:3]):
+            channel, shock = channels[column], shocks[epoch, column, step, index]
+            if channel.locked or epoch or step:
+                phase_rad = channel.phase_rad[index] + spread_rad * shock
+                phase_rad -= math.tau * math.floor(phase_rad / math.tau + 0.5)
+            else:
+                phase_rad = math.pi * math.erf(shock / math.sqrt(2.0))  # uniform
+            channel.phase_rad[index] = phase_rad
+            fading[epoch, column, step, 2 * index] = math.cos(phase_rad)
+            fading[epoch, column, step, 2 * index + 1] = math.sin(phase_rad)
+            fading[epoch, column, step, _NOISE] = shocks[epoch, column, step, ECHOES]
 
 
 @kernel
@@ -96,60 +146,36 @@ def _track(
     echoes: Array[Echo],
     channels: Array[Channel],
     signals: Floats,
-    shocks: Floats,
+    fading: Floats,
     errors_m: Floats,
 ) -> None:
     loop = loops[0]
-    for epoch in range(len(errors_m)):
-        for column in range(len(channels)):
-            channel, signal = channels[column], signals[epoch, column]
-            sine, strength, cn0_hz = signal[0], signal[1], signal[2]
-            squaring = 1.0 + loop.squaring_hz / cn0_hz
-            noise_m = math.sqrt(loop.noise_m2 * squaring / (2.0 * cn0_hz * loop.step_s))
-            for step in range(shocks.shape[2]):
-                shock = shocks[epoch, column, step]
-                if channel.locked:
-                    _drift(channel, echoes, loop.step_s, shock)
-                    seen_m, prompt = _discriminate(loop, tables, echoes, channel, sine, strength)
-                    _move(channel, loop, -loop.gain * (seen_m + noise_m * shock[ECHOES] / prompt))
-                else:
-                    _acquire(loop, tables, echoes, channel, sine, strength, shock)
-                    settled = math.sqrt(loop.gain / (2.0 - loop.gain))
-                    _move(channel, loop, settled * noise_m * shock[ECHOES])
-            errors_m[epoch, column] = channel.error_m
+    for epoch, step, column in np.ndindex(len(fading), fading.shape[2], len(channels)):
+        channel, now = channels[column], fading[epoch, column, step]
+        sine, strength, cn0_hz = load(signals[min(epoch, len(signals) - 1), column])
+        squaring = 1.0 + loop.squaring_hz / cn0_hz
+        noise_m = now[_NOISE] * math.sqrt(loop.noise_m2 * squaring / (2.0 * cn0_hz * loop.step_s))
+        if channel.locked:
+            _move(channel, loop, channel.drift_m)
+            seen_m, prompt = _discriminate(loop, tables, echoes, channel, sine, strength, now)
+            seen_m += noise_m / prompt
+            _move(channel, loop, -loop.gain * seen_m)
+            channel.drift_m -= loop.drift_gain * seen_m
+        else:  # settle on the echoes, with the noise that a loop long in lock would have
+            channel.locked, channel.error_m, channel.drift_m = True, 0.0, 0.0
+            for _ in range(_ACQUIRING_STEPS):
+                seen_m = _discriminate(loop, tables, echoes, channel, sine, strength, now)[0]
+                _move(channel, loop, -0.5 * seen_m)
+            _move(channel, loop, noise_m * math.sqrt(2.0 * loop.bandwidth_hz * loop.step_s))
+        errors_m[epoch, column] = channel.error_m
 
 
 @kernel
 def _move(channel: Channel, loop: Loop, by_m: float) -> None:
     """A loop that has lost the peak is held a chip from it."""
     channel.error_m = min(max(channel.error_m + by_m, -loop.chip_m), loop.chip_m)
-
-
-@kernel
-def _drift(channel: Channel, echoes: Array[Echo], step_s: float, shock: Floats) -> None:
-    """Each echo's phase walks at random, so that its cosine forgets as a Markov process does."""
-    for index in range(ECHOES):
-        spread_rad = math.sqrt(2.0 * step_s / echoes[index].correlation_s)
-        phase_rad = channel.phase_rad[index] + spread_rad * shock[index]
-        channel.phase_rad[index] = phase_rad - math.tau * math.floor(phase_rad / math.tau + 0.5)
-
-
-@kernel
-def _acquire(
-    loop: Loop,
-    tables: Floats,
-    echoes: Array[Echo],
-    channel: Channel,
-    sine: float,
-    strength: float,
-    shock: Floats,
-) -> None:
-    """Give the echoes uniform phases, and settle on them."""
-    channel.locked, channel.error_m = True, 0.0
-    for index in range(ECHOES):
-        channel.phase_rad[index] = math.pi * math.erf(shock[index] / math.sqrt(2.0))
-    for _ in range(_ACQUIRING_STEPS):
-        _move(channel, loop, -0.5 * _discriminate(loop, tables, echoes, channel, sine, strength)[0])
+    if abs(channel.error_m) == loop.chip_m:
+        channel.drift_m = 0.0
 
 
 @kernel
@@ -160,15 +186,16 @@ def _discriminate(
     channel: Channel,
     sine: float,
     strength: float,
+    fading: Floats,
 ) -> tuple[float, float]:
     """The dot-product discriminator over the prompt's power, and the prompt's amplitude."""
     curve_m, peak = _look_up(tables, channel.error_m * loop.points_per_m)
     taps_m, prompt = complex(curve_m), complex(peak)
     for index in range(ECHOES):
-        echo, phase_rad = echoes[index], channel.phase_rad[index]
+        echo = echoes[index]
         delay_m = echo.delay_m + 2.0 * echo.height_m * sine
         curve_m, peak = _look_up(tables, (channel.error_m - delay_m) * loop.points_per_m)
-        phasor = strength * echo.amplitude * complex(math.cos(phase_rad), math.sin(phase_rad))
+        phasor = strength * echo.amplitude * complex(fading[2 * index], fading[2 * index + 1])
         taps_m += phasor * curve_m
         prompt += phasor * peak
     power = max(prompt.real**2 + prompt.imag**2, _DEEPEST_FADE)

@@ -39,6 +39,8 @@ def with_designs(aircraft=None, station=None, **scales):
         *((BUILT_IN[name], 0.5) for name in ("pac", "eml-0.1", "eml-1.0", "l5")),
         (Design(loop_bandwidth_hz=2, integration_s=0.001, bandwidth_mhz=4), 0.05),
         (Design(loop_bandwidth_hz=0.125), 1.0),
+        (Design(loop_order=2), 0.5),
+        (Design(loop_order=2, loop_bandwidth_hz=2, signal="E1"), 0.5),
     ],
 )
 def test_the_loops_noise_is_the_formulas_within_sampling_error(design, interval_s):
@@ -70,6 +72,35 @@ def test_the_reference_design_meets_the_standard_curves(airborne, elevation_deg,
     smoothed_m = signal.lfilter([0.005], [1, -0.995], errors_m, axis=0)[1000:]
     # A thousand independent samples know it to 2.2 %.
     assert np.sqrt(np.mean(smoothed_m**2)) == approx(expected_m, rel=0.066)
+
+
+@pytest.mark.parametrize(("name", "expected_m"), [("eml-0.1", 0.1306), ("e5a", 0.1029)])
+def test_in_the_typical_world_each_band_meets_the_flights_curve_at_30_degrees(name, expected_m):
+    airliner = Environment(world="typical", noise_scale=0)
+    errors_m = loops(BUILT_IN[name], airliner).draw(np.full((14_000, 32), 30.0))
+    smoothed_m = signal.lfilter([0.005], [1, -0.995], errors_m, axis=0)[1000:]
+    assert np.sqrt(np.mean(smoothed_m**2)) == approx(expected_m, rel=0.066)
+
+
+def after_a_step(design, step_m):
+    """The errors of a quiet loop that is put that far from the peak."""
+    quiet = loops(design, Environment(noise_scale=0, multipath_scale=0), True, 1, 0.05)
+    quiet.draw(np.zeros((1, 1)))
+    quiet._channels["error_m"] = step_m
+    return quiet.draw(np.zeros((1200, 1))).ravel()
+
+
+def test_a_second_order_loop_overshoots_as_one_damped_by_0_707():
+    assert after_a_step(Design(loop_order=2), 1.0).min() == approx(
+        -math.exp(-math.pi / 2), rel=0.06
+    )
+    assert after_a_step(Design(), 1.0).min() > -0.01
+
+
+def test_a_boc_loop_stays_in_a_false_lock_from_which_a_c_a_loop_returns():
+    false_lock_m = discriminator(BUILT_IN["e1-boc"]).false_locks_m[1]
+    assert after_a_step(BUILT_IN["e1-boc"], 130.0)[-1] == approx(false_lock_m, abs=0.01)
+    assert after_a_step(BUILT_IN["eml-0.1"], 130.0)[-1] == approx(0, abs=0.01)
 
 
 def test_designs_share_their_draws():
