@@ -20,10 +20,10 @@ from gbas_air.integrity.limits import lateral_limit_m, vertical_limit_m
 from gbas_air.integrity.one_sky import Situation, Sky, sky_levels
 from gbas_air.integrity.projection import LATERAL, VERTICAL, Row, direction_of, project
 from gbas_air.receiver.config import ReceiverConfig
-from gbas_air.receiver.guidance.approach import build_approach
-from gbas_air.receiver.guidance.needles import guide
+from gbas_air.receiver.guidance.approach import Approach, build_approach
+from gbas_air.receiver.guidance.needles import deviate
 from gbas_air.receiver.output import EpochRecord
-from gbas_air.receiver.state import IN_USE, new_state
+from gbas_air.receiver.state import new_state
 from gbas_air.settings import choose
 from gbas_air.vdb import burst, messages
 from gbas_air.vdb import ephemeris_crc as crcs
@@ -191,11 +191,11 @@ def alert_limits(
 
 @_computation
 def deviations(fas: Any, latitude_deg: float, longitude_deg: float, height_m: float) -> Outputs:
-    state, out = new_state(ReceiverConfig())[0], EpochRecord.zeros(1)[0]
-    state["radio"]["has_approach"] = True
-    if not build_approach(state["radio"]["approaches"][IN_USE], broadcast_record(fas)):
+    settings, approach = new_state(ReceiverConfig())[0].settings, Approach.zeros(1)[0]
+    if not build_approach(approach, broadcast_record(fas)):
         raise GbasError("this FAS defines no path")
-    guide(state, out, to_ecef(latitude_deg, longitude_deg, height_m))
+    out = EpochRecord.zeros(1)[0]
+    deviate(settings, approach, to_ecef(latitude_deg, longitude_deg, height_m), out)
     return {name: getattr(out, name) for name in _GUIDANCE}
 
 

@@ -46,7 +46,7 @@ def _slots(letters: str) -> str:
     return "".join(slot for slot in SLOT_NAMES if slot in letters.upper())
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, slots=False)
 class StationConfig:
     """`StationConfig(services=["gast-d"], slots="AB")`. An infinite threshold never trips."""
 

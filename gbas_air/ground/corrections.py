@@ -1,36 +1,79 @@
 """From each antenna's raw corrections to PRCs, RRCs and B-values (Konno B-1, B-2)."""
 
 import math
+from typing import Annotated
 
-from gbas_air.ground.monitors import record_statistic
-from gbas_air.ground.state import B_VALUE
+from gbas_air.gnss.satellites import MAX_PRN
+from gbas_air.ground.monitors import B_VALUE, Watch, record_statistic
+from gbas_air.ground.settings import Settings
+from gbas_air.ground.sky import ROUNDING_S, Antenna, Sky, is_modelled, listed, median
 from gbas_air.integrity.projection import MAX_RECEIVERS
-from gbas_air.jit import AnyRecord, Floats, kernel
-from gbas_air.smoothing.track import FILTERS, LONG, SHORT
+from gbas_air.jit import Floats, Ints, kernel
+from gbas_air.records import Array, Record
+from gbas_air.smoothing.track import DFREE, FILTERS, LONG, SHORT
 
 _FEWEST_COMMON = 4
+# No atmosphere is this thick. A range so far from the rest would drag the clock, and with it every
+# other correction, out of the message's range.
+_LARGEST_CORRECTION_M = 200.0
+
+
+class Tables(Record):
+    """A row an antenna and a column for each satellite listed, with NaN for no value."""
+
+    raw_m: Annotated[Floats, (FILTERS, MAX_RECEIVERS, MAX_PRN)]
+    rates_mps: Annotated[Floats, (FILTERS, MAX_RECEIVERS, MAX_PRN)]
+    scratch: Annotated[Floats, (MAX_RECEIVERS, MAX_PRN)]
+    clocks_m: Annotated[Floats, MAX_RECEIVERS]
+    drifts_mps: Annotated[Floats, MAX_RECEIVERS]
+    means: Annotated[Floats, MAX_RECEIVERS]
 
 
 @kernel
-def remove_clocks(state: AnyRecord, kind: int) -> None:
+def enter_raw_corrections(svs: Ints, receiver: int, antenna: Antenna, tables: Tables) -> None:
+    """One antenna's modelled less smoothed ranges, and their rates. Its clock is still in both."""
+    raws_m, rates_mps = tables.raw_m, tables.rates_mps
+    for index, sv in enumerate(svs):
+        channel = antenna.channels[sv]
+        track, modelled = channel.track, is_modelled(antenna, sv)
+        for kind in range(FILTERS):
+            raw_m = rate_mps = math.nan
+            if modelled and (kind < DFREE or track.dual_samples > 0):
+                raw_m = channel.model_m - track.smoothed_m[kind]
+                age_s = track.age_s if kind < DFREE else track.dual_age_s
+                if 0.0 < channel.interval_s <= age_s + ROUNDING_S:
+                    rate_mps = (raw_m - channel.raw_m[kind]) / channel.interval_s
+                channel.raw_m[kind] = raw_m
+            raws_m[kind, receiver, index], rates_mps[kind, receiver, index] = raw_m, rate_mps
+    clock_m = median(raws_m[LONG, receiver], len(svs))
+    for index in range(len(svs)):
+        if abs(raws_m[LONG, receiver, index] - clock_m) > _LARGEST_CORRECTION_M:
+            for kind in range(FILTERS):
+                raws_m[kind, receiver, index] = rates_mps[kind, receiver, index] = math.nan
+
+
+@kernel
+def remove_clocks(
+    settings: Settings, sky: Sky, kind: int, tables: Tables, watches: Array[Watch]
+) -> None:
     """Take the receivers' clocks out of one filter's tables, in place. LONG must come first.
 
     Each set's receivers are aligned with one another, which keeps their biases between bands out
     of the B-values. All sets keep LONG's reference, since DSIGMA would see any difference.
     """
-    work = state.work
-    means, ranges_m, rates_mps = work.means, work.raw_m[kind], work.rates_mps[kind]
+    means, ranges_m, rates_mps = tables.means, tables.raw_m[kind], tables.rates_mps[kind]
     dropped = True
     while dropped:
         for receiver in range(MAX_RECEIVERS):
-            means[receiver] = 0.0 if kind == LONG else work.clocks_m[receiver]
-        _common_means(ranges_m, work.count, means)
-        dropped = kind != SHORT and state.settings.receivers > 1 and _drop_worst(state, kind)
-    _subtract(ranges_m, work.count, means, work.clocks_m, kind)
+            means[receiver] = 0.0 if kind == LONG else tables.clocks_m[receiver]
+        _common_means(ranges_m, sky.count, means)
+        judged = kind != SHORT and settings.receivers > 1
+        dropped = judged and _drop_worst(sky, kind, settings.b_value_limit_m, tables, watches)
+    _subtract(ranges_m, sky.count, means, tables.clocks_m, kind)
     for receiver in range(MAX_RECEIVERS):
-        means[receiver] += 0.0 if kind == LONG else work.drifts_mps[receiver]
-    _common_means(rates_mps, work.count, means)
-    _subtract(rates_mps, work.count, means, work.drifts_mps, kind)
+        means[receiver] += 0.0 if kind == LONG else tables.drifts_mps[receiver]
+    _common_means(rates_mps, sky.count, means)
+    _subtract(rates_mps, sky.count, means, tables.drifts_mps, kind)
 
 
 @kernel
@@ -83,30 +126,30 @@ def _common_means(table: Floats, count: int, means: Floats) -> None:
 
 
 @kernel
-def _drop_worst(state: AnyRecord, kind: int) -> bool:
+def _drop_worst(sky: Sky, kind: int, limit_m: float, tables: Tables, watches: Array[Watch]) -> bool:
     """Leave out the measurement with the largest B-value, if that is over the limit."""
-    work, limit_m = state.work, state.settings.b_value_limit_m
+    table, raws_m = tables.scratch, tables.raw_m
     worst, culprit, worst_m, pair = 0, 0, 0.0, False
-    for index in range(work.count):
+    for index in range(sky.count):
         for receiver in range(MAX_RECEIVERS):
-            work.table[receiver, index] = work.raw_m[kind, receiver, index] - work.means[receiver]
-        mean_m, receivers = average(work.table, index)
+            table[receiver, index] = raws_m[kind, receiver, index] - tables.means[receiver]
+        mean_m, receivers = average(table, index)
         largest_m = 0.0
         for receiver in range(MAX_RECEIVERS):
-            size_m = abs(b_value_m(work.table[receiver, index], mean_m, receivers))
+            size_m = abs(b_value_m(table[receiver, index], mean_m, receivers))
             largest_m = size_m if size_m > largest_m else largest_m
             if size_m > worst_m:
                 worst, culprit, worst_m, pair = index, receiver, size_m, receivers == 2
         if receivers > 1:
-            monitor = state.memory.sources[work.svs[index]].monitors[B_VALUE]
-            record_statistic(monitor, state.memory.frame_s, largest_m, limit_m)
+            monitor = watches[listed(sky, index)].monitors[B_VALUE]
+            record_statistic(monitor, sky.frame_s, largest_m, limit_m)
     if worst_m <= limit_m:
         return False
     for receiver in range(MAX_RECEIVERS):
         suspect = pair or receiver == culprit  # of two, either may be wrong
         for each in range(FILTERS):
             if suspect and kind in (LONG, each):
-                work.raw_m[each, receiver, worst] = work.rates_mps[each, receiver, worst] = math.nan
+                raws_m[each, receiver, worst] = tables.rates_mps[each, receiver, worst] = math.nan
     return True
 
 

@@ -2,28 +2,32 @@
 
 import math
 
-from gbas_air.gnss.signals import MAX_SV
-from gbas_air.ground.corrections import remove_clocks
+from gbas_air.gnss.ephemeris import EphemerisRecord
+from gbas_air.gnss.measurements import Observation
+from gbas_air.ground.corrections import enter_raw_corrections, remove_clocks
 from gbas_air.ground.monitors import watch_gradients, watch_rates
 from gbas_air.ground.schedule import plan_frame, send_frame
+from gbas_air.ground.screened import apply_screening, needs_screening
 from gbas_air.ground.sets import fill_set
-from gbas_air.ground.sky import catch_slips, enter_raw_corrections, list_satellites
-from gbas_air.jit import AnyRecord, AnyRecords, Floats, Ints, Octets, kernel
-from gbas_air.smoothing.track import FILTERS, LONG, update_track
+from gbas_air.ground.settings import Settings
+from gbas_air.ground.sky import Sky, catch_slips, list_satellites, smooth
+from gbas_air.ground.state import State
+from gbas_air.jit import Floats, Ints, Octets, kernel
+from gbas_air.records import Array
+from gbas_air.smoothing.track import FILTERS, LONG
 from gbas_air.vdb.records import FRAME_S, MAX_MEASUREMENTS
 
 # A time tag includes the receiver's clock error, so one this near a frame's start counts as on it.
 TAG_TOLERANCE_S = 0.02
-_LAST_TIME_S = 1e10
 
 
 @kernel
 def run_epochs(
-    states: AnyRecords,
-    ephemerides: AnyRecords,
+    states: Array[State],
+    ephemerides: Array[EphemerisRecord],
     times_s: Floats,
     spans: Ints,
-    seen: AnyRecords,
+    seen: Array[Observation],
     out: tuple[Floats, Ints, Octets],
     start: int,
 ) -> int:
@@ -33,93 +37,68 @@ def run_epochs(
     from `spans[e, a, 0]` to `spans[e, a, 1]`.
     """
     state = states[0]
-    work = state.work
+    settings, sky, sets = state.settings, state.sky, state.sets
     for epoch in range(start, len(times_s)):
-        if not work.unsent:
-            time_s = _smooth(state, times_s[epoch], spans[epoch], seen)
-            if not _begins_frame(state.memory, time_s):
+        if not state.unsent:
+            time_s = _smooth_all(settings, times_s[epoch], spans[epoch], seen, sky)
+            if not _begins_frame(time_s, sky):
                 continue
-            list_satellites(state, ephemerides, time_s)
-            if state.settings.screening_interval_s:
-                work.count = min(work.count, MAX_MEASUREMENTS)
-            for receiver, antenna in enumerate(state.memory.antennas):
-                catch_slips(state, receiver)
-                enter_raw_corrections(state, receiver)
-                if antenna.present:
-                    antenna.frame_time_s = antenna.time_s
-            watch_rates(state)
-            watch_gradients(state)
-            for kind in range(FILTERS):
-                if state.settings.offered[kind]:
-                    remove_clocks(state, kind)
-                    fill_set(state, kind, time_s)
-            plan_frame(state)
-            work.unsent = _needs_screening(state)
-            if work.unsent:
+            _correct(state, ephemerides, time_s)
+            plan_frame(settings, state.schedule, sets, state.plan)
+            interval_s = settings.screening_interval_s
+            if interval_s and needs_screening(sets[LONG], sky.frame_s, interval_s, state.screened):
+                state.unsent = True
                 return epoch
-        work.unsent = False
-        _apply_screening(state)
-        send_frame(state, out)
+        state.unsent = False
+        if settings.screening_interval_s:
+            apply_screening(state.screened, sets[LONG])
+        send_frame(settings, sets, state.screened, sky, state.schedule, state.plan, out)
     return len(times_s)
 
 
 @kernel
-def _smooth(state: AnyRecord, times_s: Floats, spans: Ints, seen: AnyRecords) -> float:
-    """Run every filter of each antenna that has a later epoch. Returns the first one's time."""
+def _correct(state: State, ephemerides: Array[EphemerisRecord], time_s: float) -> None:
+    """From smoothed ranges to the frame's correction sets."""
+    settings, sky, tables, watches = state.settings, state.sky, state.tables, state.watches
+    list_satellites(settings, ephemerides, time_s, sky)
+    if settings.screening_interval_s:
+        sky.count = min(sky.count, MAX_MEASUREMENTS)
+    for receiver, antenna in enumerate(sky.antennas):
+        catch_slips(settings.smoothing, sky.svs[: sky.count], tables.scratch[0], antenna)
+        enter_raw_corrections(sky.svs[: sky.count], receiver, antenna, tables)
+        if antenna.present:
+            antenna.frame_time_s = antenna.time_s
+    watch_rates(settings, sky, watches)
+    watch_gradients(settings, sky, tables.scratch[0], watches)
+    for kind in range(FILTERS):
+        if settings.offered[kind]:
+            remove_clocks(settings, sky, kind, tables, watches)
+            fill_set(settings, sky, tables, watches, kind, time_s, state.sets[kind])
+
+
+@kernel
+def _smooth_all(
+    settings: Settings, times_s: Floats, spans: Ints, seen: Array[Observation], sky: Sky
+) -> float:
+    """Returns the time of the first antenna that has a later epoch."""
     epoch_s = math.nan
-    for receiver in range(state.settings.receivers):
-        antenna, time_s = state.memory.antennas[receiver], times_s[receiver]
-        antenna.present = antenna.time_s < time_s < _LAST_TIME_S
-        if not antenna.present:
-            continue
-        for index in range(spans[receiver, 0], spans[receiver, 1]):
-            each = seen[index]
-            if not 1 <= each.sv <= MAX_SV:
-                raise IndexError("a PRN is out of range")
-            track = antenna.channels[each.sv].track
-            update_track(track, each, time_s, antenna.time_s, state.settings.smoothing)
-        antenna.time_s = time_s
-        if math.isnan(epoch_s):
-            epoch_s = time_s
+    for receiver in range(settings.receivers):
+        antenna, own = sky.antennas[receiver], seen[spans[receiver, 0] : spans[receiver, 1]]
+        smooth(settings.smoothing, times_s[receiver], own, antenna)
+        if antenna.present and math.isnan(epoch_s):
+            epoch_s = antenna.time_s
     return epoch_s
 
 
 @kernel
-def _begins_frame(memory: AnyRecord, time_s: float) -> bool:
+def _begins_frame(time_s: float, sky: Sky) -> bool:
     """The first epoch of each half second makes a frame: the next to start."""
     if math.isnan(time_s):
         return False
     half_second = math.floor((time_s + TAG_TOLERANCE_S) / FRAME_S)
     frame_s = math.ceil((time_s - TAG_TOLERANCE_S) / FRAME_S) * FRAME_S
-    first, memory.half_second = half_second > memory.half_second, half_second
-    if not (first and frame_s > memory.frame_s):
+    first, sky.half_second = half_second > sky.half_second, half_second
+    if not (first and frame_s > sky.frame_s):
         return False
-    memory.frame_s = frame_s
+    sky.frame_s = frame_s
     return True
-
-
-@kernel
-def _needs_screening(state: AnyRecord) -> bool:
-    """When the last result is old, the satellites change, or a sigma outgrows the one screened."""
-    memory, long = state.memory, state.work.sets[LONG]
-    if not state.settings.screening_interval_s:
-        return False
-    satellites, outgrown = 0, False
-    for index in range(long.count):
-        entry = long.entries[index]
-        if not math.isnan(entry.sigma_pr_gnd_m):
-            satellites |= 1 << entry.ranging_source_id
-            screened_m = memory.sources[entry.ranging_source_id].screened_sigma_m
-            outgrown |= entry.sigma_pr_gnd_m > screened_m + 1e-6
-    expired = memory.frame_s - memory.screened_s >= state.settings.screening_interval_s
-    changed, memory.screened_satellites = satellites != memory.screened_satellites, satellites
-    return bool(expired or changed or outgrown)
-
-
-@kernel
-def _apply_screening(state: AnyRecord) -> None:
-    long = state.work.sets[LONG]
-    for index in range(long.count if state.settings.screening_interval_s else 0):
-        entry = long.entries[index]
-        if not math.isnan(entry.sigma_pr_gnd_m):
-            entry.sigma_pr_gnd_m = state.memory.sources[entry.ranging_source_id].screened_sigma_m

@@ -9,30 +9,35 @@ from gbas_air.gnss.geodesy import azimuth_elevation_deg, local_axes, to_ecef, to
 from gbas_air.gnss.orbits import satellite_at
 from gbas_air.gnss.vectors import subtract, unit
 from gbas_air.ground.config import StationConfig
+from gbas_air.ground.screened import Screened
 from gbas_air.ground.screening.config import ScreeningConfig
 from gbas_air.ground.screening.geometry import Path
 from gbas_air.ground.screening.parameters import Parameters
 from gbas_air.ground.screening.screen import screen
-from gbas_air.jit import AnyRecord, Floats
+from gbas_air.ground.sets import CorrectionSet
+from gbas_air.ground.sky import Sky
+from gbas_air.jit import Floats
 from gbas_air.smoothing.track import LONG
 from gbas_air.vdb.fas import FinalApproach
 
 
 def screen_frame(
-    state: AnyRecord,
     screening: ScreeningConfig,
     config: StationConfig,
     antennas_m: Floats,
     approaches: Sequence[FinalApproach],
+    long: CorrectionSet,
+    sky: Sky,
+    screened: Screened,
 ) -> None:
     """Screen the satellites that the waiting frame offers to GAST C."""
-    memory, long = state["memory"], state["work"]["sets"][LONG]
-    entries = long["entries"][: long["count"]]
-    entries = entries[~np.isnan(entries["sigma_pr_gnd_m"])]
-    svs, sources = entries["ranging_source_id"], memory["sources"]
+    sigmas_m = long.entries["sigma_pr_gnd_m"][: long.count]
+    offered = ~np.isnan(sigmas_m)
+    svs = long.svs[: long.count][offered]
     places_m = np.empty((2, len(svs), 3))
-    for index, ephemeris in enumerate(sources["ephemeris"][svs, 0]):
-        since_toe_s = float(memory["frame_s"] - ephemeris["toe_s"])
+    for index, source in enumerate(sky.sources[svs]):
+        ephemeris = source.ephemeris
+        since_toe_s = float(sky.frame_s - ephemeris.toe_s)
         places_m[:, index] = [
             satellite_at(ephemeris, since_toe_s + ahead_s)[0] for ahead_s in (0, 1)
         ]
@@ -41,19 +46,19 @@ def screen_frame(
         antennas_m.mean(axis=0),
         places_m[0],
         places_m[1] - places_m[0],
-        Parameters(config.sigma_vig_m_per_m, entries["sigma_pr_gnd_m"], config.p_value_m_per_m),
+        Parameters(config.sigma_vig_m_per_m, sigmas_m[offered], config.p_value_m_per_m),
         k_md_e=config.k_md_e,
         receivers=len(antennas_m),
         paths=[_path(approach) for approach in approaches],
         hold_s=screening.update_s,
     )
-    memory["screened_s"] = memory["frame_s"]
-    memory["screened_sigma_vig"] = result.sigma_vig if result else config.sigma_vig_m_per_m
-    sources["screened_sigma_m"][svs] = result.sigma_pr_gnd_m if result else math.nan
+    screened.time_s = sky.frame_s
+    screened.sigma_vig = result.sigma_vig if result else config.sigma_vig_m_per_m
+    screened.sigmas_m[svs] = result.sigma_pr_gnd_m if result else math.nan
     if result:
         # A message carries one satellite's P, so those that have risen go to the head of the queue.
-        sources["led_s"][svs[result.p_values > sources["screened_p_value"][svs]], LONG] = 0.0
-        sources["screened_p_value"][svs] = result.p_values
+        sky.sources["led_s"][svs[result.p_values > screened.p_values[svs]], LONG] = 0.0
+        screened.p_values[svs] = result.p_values
 
 
 def _path(approach: FinalApproach) -> Path:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Self
+from typing import Any, Self, cast
 
 import attrs
 import numpy as np
@@ -10,24 +10,31 @@ from numpy.typing import ArrayLike
 
 from gbas_air import saving
 from gbas_air.errors import GbasError
-from gbas_air.gnss.ephemeris import VALID_FOR_S, Ephemeris, as_records
+from gbas_air.gnss.ephemeris import VALID_FOR_S, Ephemeris, EphemerisRecord, as_records
 from gbas_air.gnss.measurements import Measurements, Observation, Observations
+from gbas_air.gnss.satellites import GROWN_SINCE_VERSION_1
 from gbas_air.gnss.signals import satellite_name
 from gbas_air.ground.config import StationConfig
 from gbas_air.ground.epoch import TAG_TOLERANCE_S, run_epochs
+from gbas_air.ground.monitors import MONITOR_NAMES
 from gbas_air.ground.schedule import check_room
-from gbas_air.ground.state import MONITOR_NAMES, new_state
-from gbas_air.ground.station_data import store_block, type_2_block, type_4_blocks
+from gbas_air.ground.settings import (
+    configure,
+    store_block,
+)
+from gbas_air.ground.state import LASTING, State, from_version_1
+from gbas_air.ground.station_data import type_2_block, type_4_blocks
 from gbas_air.integrity.projection import MAX_RECEIVERS
-from gbas_air.jit import AnyRecords, Floats, Ints
+from gbas_air.jit import Floats, Ints
+from gbas_air.records import Array
 from gbas_air.settings import structure
+from gbas_air.smoothing.track import LONG
 from gbas_air.vdb.broadcast import Broadcast
 from gbas_air.vdb.fas import FinalApproach
 from gbas_air.vdb.framing import OVERHEAD_OCTETS
-from gbas_air.vdb.messages import identifier_code
 from gbas_air.vdb.records import MAX_APPLICATION_OCTETS
 
-_SAVED_KIND, _SAVED_VERSION = "gbas-air station", 1
+_SAVED_KIND, _SAVED_VERSION = "gbas-air station", 2
 _EARTH_RADII_M = (6.34e6, 6.40e6)
 MAX_ANTENNA_SPREAD_M = 10_000.0
 
@@ -51,8 +58,8 @@ class GroundMonitor:
     first_alarm_s: float | None
 
 
-def _ground_monitor(sv: int, monitor: int, record: AnyRecords) -> GroundMonitor:
-    time_s, value, threshold, peak, frames, alarms, first_s, _ = record.item()
+def _ground_monitor(sv: int, monitor: int, values: tuple[Any, ...]) -> GroundMonitor:
+    time_s, value, threshold, peak, frames, alarms, first_s, _ = values
     names = satellite_name(sv), MONITOR_NAMES[monitor]
     return GroundMonitor(*names, time_s, value, threshold, peak, frames, alarms, first_s or None)
 
@@ -71,18 +78,18 @@ class Station:
         self._config, self._approaches = config, tuple(approaches)
         self._antennas_m = _surveyed(antennas_m)
         self._ephemerides: dict[tuple[str, int, float], Ephemeris] = {}
-        self._ephemeris_records: AnyRecords | None = None
-        self._state = new_state(config, self._antennas_m)
-        self._memory, settings = self._state["memory"][0], self._state["settings"][0]
-        self._bursts_sent = self._state["work"]["bursts"]
+        self._ephemeris_records: Array[EphemerisRecord] | None = None
+        self._states = State.zeros(1)
+        self._state = state = self._states[0]
+        self._bursts_sent = self._states["plan"]["bursts"]
         self._slot_count = len(config.slot_numbers)
-        settings["gbas_id"] = identifier_code(config.gbas_id)
+        configure(config, self._antennas_m, state.settings)
         blocks = type_4_blocks(config, self._approaches)
-        settings["approach_count"] = len(blocks)
-        for record, block in zip(settings["approaches"], blocks, strict=False):
-            store_block(record, block)
+        state.settings.approach_count = len(blocks)
+        for octets, block in zip(blocks, state.settings.approaches, strict=False):
+            store_block(octets, block)
         self._describe(config.sigma_vig_m_per_m)
-        check_room(settings, self._memory["station_block"]["length"])
+        check_room(state.settings, state.schedule.station_block.length)
 
     @property
     def config(self) -> StationConfig:
@@ -91,9 +98,9 @@ class Station:
     @property
     def monitors(self) -> tuple[GroundMonitor, ...]:
         """Every monitor's record of every satellite that it has watched."""
-        records = self._memory["sources"]["monitors"]
+        records = self._state.watches["monitors"]
         return tuple(
-            _ground_monitor(sv, monitor, records[sv, monitor])
+            _ground_monitor(sv, monitor, records.item(sv, monitor))
             for sv, monitor in np.argwhere(records["frames"]).tolist()
         )
 
@@ -116,7 +123,9 @@ class Station:
             if each is not None:
                 parts.append(each.rows.view(np.uint8))  # records join far faster as bytes
         seen = np.concatenate(parts).view(Observation.dtype)
-        return self._run(np.array([times_s]), np.array([spans], np.int64), seen)
+        return self._run(
+            np.array([times_s]), np.array([spans], np.int64), cast("Array[Observation]", seen)
+        )
 
     def run(self, observations: Sequence[Observations]) -> Broadcast:
         """Many epochs of each antenna, exactly as `step` would take them. Another call carries on.
@@ -128,7 +137,7 @@ class Station:
             self._check_band(each.second_band)
         rows = [np.ascontiguousarray(each.rows).ravel().view(np.uint8) for each in observations]
         seen = (rows[0] if len(rows) == 1 else np.concatenate(rows)).view(Observation.dtype)
-        return self._run(*_merged(observations), seen)
+        return self._run(*_merged(observations), cast("Array[Observation]", seen))
 
     def save(self) -> str:
         """The whole state as versioned JSON, from which `restore` continues to the bit."""
@@ -138,14 +147,14 @@ class Station:
             "antennas_m": self._antennas_m.tolist(),
             "approaches": [attrs.asdict(each) for each in self._approaches],
             "ephemerides": [attrs.asdict(each) for each in self._ephemerides.values()],
-            "memory": saving.pack(self._state["memory"]),
+            **{part: saving.pack(self._states[part]) for part in LASTING},
         }
         return saving.dumps(_SAVED_KIND, _SAVED_VERSION, body)
 
     @classmethod
     def restore(cls, saved: str | bytes) -> Self:
         """The station that `save` described."""
-        body = saving.loads(saved, _SAVED_KIND, _SAVED_VERSION)
+        body = saving.loads(saved, _SAVED_KIND, _SAVED_VERSION, from_version_1)
         station = cls(
             structure(body["config"], StationConfig, _SAVED_KIND),
             body["antennas_m"],
@@ -153,17 +162,18 @@ class Station:
         )
         for table in body["ephemerides"]:
             station.add_ephemeris(Ephemeris(**table))
-        saving.unpack(body["memory"], station._state["memory"])
+        for part in LASTING:
+            saving.unpack(body[part], station._states[part], GROWN_SINCE_VERSION_1)
         return station
 
     def __reduce__(self) -> tuple[object, tuple[str]]:
         return self.restore, (self.save(),)
 
-    def _run(self, times_s: Floats, spans: Ints, seen: AnyRecords) -> Broadcast:
+    def _run(self, times_s: Floats, spans: Ints, seen: Array[Observation]) -> Broadcast:
         most = len(times_s) * self._slot_count
         octets = np.empty(most * (MAX_APPLICATION_OCTETS + OVERHEAD_OCTETS), np.uint8)
         bursts_s, offsets = np.empty(most), np.zeros(most + 1, np.int64)
-        inputs = self._state, self._records(), times_s, spans, seen, (bursts_s, offsets, octets)
+        inputs = self._states, self._records(), times_s, spans, seen, (bursts_s, offsets, octets)
         self._bursts_sent[0] = epoch = 0
         while (epoch := run_epochs(*inputs, epoch)) < len(times_s):
             self._screen()
@@ -175,17 +185,19 @@ class Station:
 
         config = self._config
         assert config.screening
-        screen_frame(self._state[0], config.screening, config, self._antennas_m, self._approaches)
-        self._describe(float(self._memory["screened_sigma_vig"]))
+        state = self._state
+        parts = state.sets[LONG], state.sky, state.screened
+        screen_frame(config.screening, config, self._antennas_m, self._approaches, *parts)
+        self._describe(float(state.screened.sigma_vig))
 
     def _describe(self, sigma_vig_m_per_m: float) -> None:
         block = type_2_block(self._config, self._antennas_m, sigma_vig_m_per_m)
-        store_block(self._memory["station_block"], block)
+        store_block(block, self._state.schedule.station_block)
 
-    def _records(self) -> AnyRecords:
+    def _records(self) -> Array[EphemerisRecord]:
         """The ephemerides as the kernels read them, rebuilt after any is added."""
         if self._ephemeris_records is None:
-            oldest_s = self._memory["frame_s"] - VALID_FOR_S
+            oldest_s = self._state.sky.frame_s - VALID_FOR_S
             held = self._ephemerides.items()
             self._ephemerides = {key: each for key, each in held if each.toe_s >= oldest_s}
             self._ephemeris_records = as_records(self._ephemerides.values())

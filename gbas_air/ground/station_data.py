@@ -5,13 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from gbas_air.errors import GbasError
 from gbas_air.ground.config import NO_RSDS, SLOT_NAMES, StationConfig
 from gbas_air.ground.sets import rounded_up
-from gbas_air.ground.state import reference_point
-from gbas_air.jit import AnyRecord, Floats
+from gbas_air.ground.settings import reference_point
+from gbas_air.jit import Floats
 from gbas_air.vdb.fas import FinalApproach
 from gbas_air.vdb.messages import encode_block
 
@@ -55,12 +53,6 @@ def type_4_blocks(config: StationConfig, approaches: Sequence[FinalApproach]) ->
         encode_block({**header, "data_sets": data_sets[first : first + _APPROACHES_A_FRAME]})
         for first in range(0, len(data_sets), _APPROACHES_A_FRAME)
     ]
-
-
-def store_block(record: AnyRecord, block: bytes) -> None:
-    """Put a block where the kernels read it."""
-    record["length"] = len(block)
-    record["octets"][: len(block)] = np.frombuffer(block, np.uint8)
 
 
 def _block_1(config: StationConfig) -> dict[str, Any]:

@@ -20,7 +20,7 @@ def _limit(default: float, high: float = math.inf) -> Any:
     return attrs.field(default=default, validator=between(0.0, high))
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, slots=False)
 class ReceiverConfig:
     """`ReceiverConfig(service="gast-d", channel=21237)`. An infinite threshold never trips."""
 

@@ -1,128 +1,149 @@
 """One epoch, top to bottom as the block diagram reads. `step` and `run` both come through here."""
 
-from gbas_air.gnss.signals import MAX_SV
-from gbas_air.gnss.vectors import load
-from gbas_air.jit import AnyRecord, AnyRecords, Floats, Ints, Octets, kernel
+from gbas_air.gnss.ephemeris import EphemerisRecord
+from gbas_air.gnss.measurements import Observation
+from gbas_air.gnss.satellites import MAX_SV
+from gbas_air.gnss.vectors import Vector, load
+from gbas_air.jit import Floats, Ints, Octets, kernel
 from gbas_air.receiver.gast_d.satellites import watch_divergence
-from gbas_air.receiver.guidance.needles import guide
-from gbas_air.receiver.output import DFREE, GAST_C, GAST_D
+from gbas_air.receiver.guidance.approach import axes_of
+from gbas_air.receiver.guidance.needles import carry_on, guide
+from gbas_air.receiver.guidance.region import follow_region
+from gbas_air.receiver.output import DFREE, GAST_C, GAST_D, EpochRecord, SatelliteRecord
 from gbas_air.receiver.position.fitting import held_flags
-from gbas_air.receiver.position.solving import fix, predict, watch_ionosphere
+from gbas_air.receiver.position.solving import fix, predict
+from gbas_air.receiver.position.velocity import measure_velocity
 from gbas_air.receiver.publishing import (
     BLANK_EPOCH,
     BLANK_SATELLITE,
-    publish_satellites,
+    publish_channel,
+    publish_ranges,
     publish_solution,
 )
-from gbas_air.receiver.radio.conditions import follow_region, station_flags, tune
+from gbas_air.receiver.radio.conditions import station_flags, tune
 from gbas_air.receiver.radio.inbox import LAST_TIME_S, receive
-from gbas_air.receiver.ranging.ranges import enter_range
-from gbas_air.receiver.ranging.sky import locate, smooth
-from gbas_air.receiver.ranging.velocity import measure_velocity
+from gbas_air.receiver.ranging.ionosphere import watch_ionosphere
+from gbas_air.receiver.ranging.ranges import enter_uncorrected
+from gbas_air.receiver.ranging.sky import locate, look, smooth
 from gbas_air.receiver.reasons import Exclusion, Flag
 from gbas_air.receiver.services import choose_service, lose_gast_d
+from gbas_air.receiver.state import State
+from gbas_air.records import Array, Grid
 from gbas_air.smoothing.track import LONG
 
 
 @kernel
 def run_epochs(
-    states: AnyRecords,
-    ephemerides: AnyRecords,
+    states: Array[State],
+    ephemerides: Array[EphemerisRecord],
     times_s: Floats,
-    seen: AnyRecords,
+    seen: Grid[Observation],
     bursts_s: Floats,
     offsets: Ints,
     octets: Octets,
     latency_s: float,
-    outputs: AnyRecords,
-    satellites: AnyRecords,
+    outputs: Array[EpochRecord],
+    satellites: Grid[SatelliteRecord],
 ) -> None:
     """Hear each burst and solve each epoch, in order of time."""
-    heard = 0
+    state, heard = states[0], 0
     for epoch in range(len(times_s) + 1):
         last = epoch == len(times_s)
         while heard < len(bursts_s) and (last or bursts_s[heard] <= times_s[epoch] + latency_s):
-            receive(states, octets[offsets[heard] : offsets[heard + 1]], bursts_s[heard])
+            hear(states, octets[offsets[heard] : offsets[heard + 1]], bursts_s[heard])
             heard += 1
         if not last:
-            _step_epoch(states, ephemerides, times_s[epoch], seen[epoch], satellites[epoch])
-            outputs[epoch] = states[0].flight.output[0]
+            if _begin(state, times_s[epoch], seen[epoch], satellites[epoch]):
+                active, preferred = _solve_epoch(state, ephemerides, times_s[epoch], seen[epoch])
+                _publish(state, active, preferred, satellites[epoch])
+            outputs[epoch] = state.output
 
 
 @kernel
-def _step_epoch(
-    states: AnyRecords,
-    ephemerides: AnyRecords,
-    time_s: float,
-    seen: AnyRecords,
-    satellites: AnyRecords,
-) -> None:
-    """Solve one epoch into the state's `output` and into `satellites`."""
+def hear(states: Array[State], octets: Octets, time_s: float) -> None:
     state = states[0]
-    out = state.flight.output[0]
-    if not _begin(state, time_s, seen, satellites):
-        return
-    smooth(state, seen)
-    out.flags = tune(state)
-    crc_flags = locate(state, ephemerides)
-    state.flight.has_fix = _navigate(state) if out.flags == 0 else _go_uncorrected(state)
-    if state.settings.service == GAST_D:
-        watch_divergence(state)
-    active = preferred = GAST_C
-    if state.flight.has_fix:
-        follow_region(state)
-        alarm = state.settings.service >= DFREE and watch_ionosphere(state)
-        active, preferred = choose_service(state, out, alarm)
-        out.flags = station_flags(state)
-    else:
-        lose_gast_d(state.flight)
-    solution = state.work.solutions[active]
-    out.flags |= crc_flags | solution.flags | held_flags(state, active)
-    if solution.solved:
-        publish_solution(state, active, out)
-        guide(state, out, load(solution.position_m))
-    publish_satellites(state, active, preferred, satellites)
+    receive(state.settings, octets, time_s, state.region.admitted, state.inbox, state.radio)
 
 
 @kernel
-def _begin(state: AnyRecord, time_s: float, seen: AnyRecords, satellites: AnyRecords) -> bool:
-    """Blank the outputs and move the clock on. An epoch that is not later changes nothing."""
-    flight = state.flight
+def extrapolate(
+    states: Array[State], time_s: float, offset_m: Vector, outputs: Array[EpochRecord]
+) -> None:
+    state = states[0]
+    outputs[0], velocity_mps = state.output, load(state.motion.velocity_mps)
+    carry_on(state.settings, state.radio, velocity_mps, time_s, offset_m, outputs[0])
+
+
+@kernel
+def _begin(
+    state: State, time_s: float, seen: Array[Observation], satellites: Array[SatelliteRecord]
+) -> bool:
+    """Blank the outputs. False for an epoch that is not later, which changes nothing else."""
     if len(seen) > MAX_SV:
-        raise IndexError("more satellites than there are PRNs")
-    flight.output[0] = BLANK_EPOCH[0]
-    flight.output[0].time_s = time_s
+        raise IndexError("more measurements than there are satellites")
+    state.output = BLANK_EPOCH[0]
+    state.output.time_s = time_s
     for index, each in enumerate(seen):
         if not 1 <= each.sv <= MAX_SV:
-            raise IndexError("a PRN is out of range")
+            raise IndexError("a satellite's number is out of range")
         satellites[index] = BLANK_SATELLITE[0]
         satellites[index].sv = each.sv
         satellites[index].reason = satellites[index].preferred_reason = Exclusion.NO_SOLUTION
-    if not flight.time_s < time_s < LAST_TIME_S:
-        flight.output[0].flags = Flag.BAD_TIME
-        return False
-    flight.last_epoch_s, flight.time_s = flight.time_s, time_s
-    state.work.velocity_valid = False
-    return True
+    later = state.sky.time_s < time_s < LAST_TIME_S
+    state.output.flags = 0 if later else Flag.BAD_TIME.value
+    return later
 
 
 @kernel
-def _navigate(state: AnyRecord) -> bool:
+def _solve_epoch(
+    state: State, ephemerides: Array[EphemerisRecord], time_s: float, seen: Array[Observation]
+) -> tuple[int, int]:
+    """Returns the active service and the preferred one."""
+    settings, radio, sky, motion = state.settings, state.radio, state.sky, state.motion
+    sets, out = radio.corrections.sets, state.output
+    smooth(settings.smoothing, time_s, seen, sky)
+    unusable = tune(settings, time_s, state.region.admitted, radio)
+    out.flags = unusable | locate(settings, radio.corrections, ephemerides, sky)
+    if unusable:
+        enter_uncorrected(sets[LONG], sky, state.solutions[GAST_C])
+    motion.has_fix = not unusable and _navigate(state)
+    if settings.wanted == GAST_D:
+        watch_divergence(settings, sky, state.gast_d.watches)
+    if not motion.has_fix:
+        lose_gast_d(state.gast_d)
+        return GAST_C, GAST_C
+    out.flags |= follow_region(settings, radio, time_s, load(motion.fix_m), state.region)
+    out.flags |= station_flags(settings, radio, time_s, sky.station_distance_m)
+    dual = settings.wanted >= DFREE
+    return choose_service(
+        state, dual and watch_ionosphere(settings, sets[settings.dfree_filter], sky)
+    )
+
+
+@kernel
+def _navigate(state: State) -> bool:
     """Velocity, then position: the sigmas depend on speed. A cold start needs a position first."""
-    predict(state)
-    if not (state.flight.has_fix or fix(state)):
+    settings, radio, sky, motion = state.settings, state.radio, state.sky, state.motion
+    motion.velocity_valid = False
+    start_m = predict(load(radio.reference_m), sky.time_s - sky.last_epoch_s, motion)
+    look(settings, radio, start_m, sky)
+    if not (motion.has_fix or fix(settings, radio, sky, state.solutions, motion)):
         return False
-    measure_velocity(state)
-    return fix(state)
+    measure_velocity(settings, axes_of(radio.approach), sky, state.carriers, motion)
+    return fix(settings, radio, sky, state.solutions, motion)
 
 
 @kernel
-def _go_uncorrected(state: AnyRecord) -> bool:
-    """With no corrections there is no solution, but the filters' outputs are still shown."""
-    solution = state.work.solutions[GAST_C]
-    solution.solved, solution.flags = False, 0
-    for index in range(state.work.count):
-        tracked = state.flight.channels[state.work.views[index].sv].track.samples > 0
-        reason = Exclusion.NO_CORRECTION if tracked else Exclusion.NOT_TRACKED
-        enter_range(state, solution, index, LONG, state.radio.sets[LONG], reason.value)
-    return False
+def _publish(state: State, active: int, preferred: int, satellites: Array[SatelliteRecord]) -> None:
+    settings, radio, sky, motion = state.settings, state.radio, state.sky, state.motion
+    solution, out = state.solutions[active], state.output
+    tested = solution.flags | state.solutions[GAST_C].flags
+    out.flags |= solution.flags | held_flags(settings, sky.time_s, tested, state.inconsistency)
+    if solution.solved:
+        out.velocity_valid, out.in_approach_region = motion.velocity_valid, state.region.inside
+        publish_solution(settings, radio, sky.station_distance_m, active, solution, out)
+        guide(settings, radio, load(solution.position_m), load(motion.velocity_mps), out)
+    publish_ranges(solution, state.solutions[preferred], satellites)
+    for each in satellites:
+        channel, watch = sky.channels[each.sv], state.gast_d.watches[each.sv]
+        publish_channel(settings, radio.approach.course_deg, channel, watch, each)

@@ -9,22 +9,20 @@ import numpy as np
 
 from gbas_air import saving
 from gbas_air.errors import GbasError
-from gbas_air.gnss.ephemeris import VALID_FOR_S, Ephemeris, as_records
+from gbas_air.gnss.ephemeris import VALID_FOR_S, Ephemeris, EphemerisRecord, as_records
 from gbas_air.gnss.measurements import Measurements, Observation, Observations, checked_time
-from gbas_air.jit import AnyRecords
+from gbas_air.gnss.satellites import GROWN_SINCE_VERSION_1
 from gbas_air.receiver.config import ReceiverConfig
-from gbas_air.receiver.epoch import run_epochs
-from gbas_air.receiver.guidance.needles import extrapolate
+from gbas_air.receiver.epoch import extrapolate, hear, run_epochs
 from gbas_air.receiver.output import EpochRecord, Output, SatelliteRecord, Table
-from gbas_air.receiver.publishing import BLANK_EPOCH
-from gbas_air.receiver.radio.inbox import receive
-from gbas_air.receiver.reasons import Flag
-from gbas_air.receiver.state import RadioCounts, new_state
+from gbas_air.receiver.radio.heard import RadioCounts
+from gbas_air.receiver.state import LASTING, new_state
+from gbas_air.receiver.upgrading import from_version_1
+from gbas_air.records import Array
 from gbas_air.settings import between, structure
 from gbas_air.vdb.broadcast import Broadcast
 
-_SAVED_KIND, _SAVED_VERSION = "gbas-air receiver", 1
-_SAVED_PARTS = ("radio", "flight")
+_SAVED_KIND, _SAVED_VERSION = "gbas-air receiver", 2
 _SILENCE = (np.zeros(0), np.zeros(1, np.int64), np.zeros(0, np.uint8), 0.0)
 
 
@@ -53,15 +51,13 @@ class Receiver:
         if not isinstance(self._config, ReceiverConfig):
             raise GbasError(f"Receiver takes a ReceiverConfig, not {type(config).__name__}")
         self._ephemerides: dict[tuple[str, int, float], Ephemeris] = {}
-        self._ephemeris_records: AnyRecords | None = None
+        self._ephemeris_records: Array[EphemerisRecord] | None = None
         self._recorded: list[Ephemeris] = []
         self._state = new_state(self._config)
-        self._state["flight"]["output"] = BLANK_EPOCH
-        self._state["flight"]["output"]["flags"] = Flag.MEASUREMENTS_TIMEOUT
         self._satellite_bytes = b""
         # Room for one epoch, so that `step` allocates nothing but its result.
         self._time_s, self._output = np.zeros(1), EpochRecord.zeros(1)
-        self._satellites = np.zeros((1, 0), SatelliteRecord.dtype)
+        self._satellites = SatelliteRecord.grid(1, 0)
 
     @property
     def config(self) -> ReceiverConfig:
@@ -70,7 +66,7 @@ class Receiver:
     @property
     def time_s(self) -> float:
         """The time tag of the last epoch solved, or zero."""
-        return float(self._state["flight"]["time_s"].item())
+        return float(self._state[0].sky.time_s)
 
     @property
     def counts(self) -> RadioCounts:
@@ -91,13 +87,13 @@ class Receiver:
         """Say when the aircraft left the ground: the GAST D monitors wait five minutes from it."""
         if math.isnan(checked_time(time_s)):
             raise GbasError("the time of lift-off is NaN")
-        self._state["flight"]["liftoff_s"] = time_s
+        self._state[0].gast_d.liftoff_s = time_s
 
     def receive_vdb(self, data: bytes, time_s: float) -> None:
         """Hear a burst (synchronisation word to fill), or message blocks, begun at `time_s`."""
         if not isinstance(data, bytes | bytearray | memoryview):
             raise GbasError(f"receive_vdb takes bytes, not {type(data).__name__}")
-        receive(self._state, np.frombuffer(bytearray(data), np.uint8), checked_time(time_s))
+        hear(self._state, np.frombuffer(bytearray(data), np.uint8), checked_time(time_s))
 
     def step(self, measurements: Measurements) -> Output:
         """Solve one epoch."""
@@ -105,7 +101,7 @@ class Receiver:
             raise GbasError(f"step takes Measurements, not {type(measurements).__name__}")
         self._time_s[0], seen = measurements.time_s, measurements.rows[np.newaxis]
         if self._satellites.shape != seen.shape:
-            self._satellites = np.zeros(seen.shape, SatelliteRecord.dtype)
+            self._satellites = SatelliteRecord.grid(*seen.shape)
         outputs = self._output, self._satellites
         run_epochs(self._state, self._records(), self._time_s, seen, *_SILENCE, *outputs)
         self._satellite_bytes = self._satellites.tobytes()
@@ -125,7 +121,7 @@ class Receiver:
             self._state,
             self._records(),
             np.require(observations.time_s, np.float64, ("C", "W")),
-            np.require(observations.rows, Observation.dtype, ("C", "W")),
+            Observation.as_grid(observations.rows),
             np.require(broadcast.time_s, np.float64, ("C", "W")),
             np.require(broadcast.offsets, np.int64, ("C", "W")),
             np.require(broadcast.octets, np.uint8, ("C", "W")),
@@ -169,36 +165,36 @@ class Receiver:
             "ephemerides": [attrs.asdict(each) for each in self._ephemerides.values()],
             "satellite_count": len(satellites),
             "satellites": saving.pack(satellites),
-            **{part: saving.pack(self._state[part]) for part in _SAVED_PARTS},
+            **{part: saving.pack(self._state[part]) for part in LASTING},
         }
         return saving.dumps(_SAVED_KIND, _SAVED_VERSION, body)
 
     @classmethod
     def restore(cls, saved: str | bytes) -> Self:
         """The receiver that `save` described."""
-        body = saving.loads(saved, _SAVED_KIND, _SAVED_VERSION)
+        body = saving.loads(saved, _SAVED_KIND, _SAVED_VERSION, from_version_1)
         receiver = cls(structure(body["config"], ReceiverConfig, _SAVED_KIND))
         for table in body["ephemerides"]:
             receiver.add_ephemeris(Ephemeris(**table))
         receiver._recorded = list(receiver._ephemerides.values())
-        for part in _SAVED_PARTS:
-            saving.unpack(body[part], receiver._state[part])
+        for part in LASTING:
+            saving.unpack(body[part], receiver._state[part], GROWN_SINCE_VERSION_1)
         satellites = np.zeros(body["satellite_count"], SatelliteRecord.dtype)
         saving.unpack(body["satellites"], satellites)
         receiver._satellite_bytes = satellites.tobytes()
         return receiver
 
-    def _records(self) -> AnyRecords:
+    def _records(self) -> Array[EphemerisRecord]:
         """The ephemerides as the kernels read them, rebuilt after any is added."""
         if self._ephemeris_records is None:
-            flight = self._state["flight"]
+            channels = self._state[0].sky.channels
             oldest_s = self.time_s - VALID_FOR_S
             held = self._ephemerides.items()
             self._ephemerides = {key: each for key, each in held if each.toe_s >= oldest_s}
             # Each channel keeps its ephemeris, so that when another arrives changes no result.
             places = {each: index for index, each in enumerate(self._ephemerides.values())}
             moved = np.array([*(places.get(each, -1) for each in self._recorded), -1])
-            flight["channels"]["ephemeris"] = moved[flight["channels"]["ephemeris"]]
+            channels["ephemeris"] = moved[channels["ephemeris"]]
             self._recorded, self._ephemeris_records = list(places), as_records(places)
         return self._ephemeris_records
 

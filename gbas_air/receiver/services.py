@@ -23,30 +23,34 @@ import math
 
 from gbas_air.gnss.vectors import load
 from gbas_air.integrity.limits import DECISION_HEIGHT_M
-from gbas_air.jit import AnyRecord, kernel
-from gbas_air.receiver.gast_d.solving import solve_gast_d
+from gbas_air.jit import kernel
+from gbas_air.receiver.gast_d.ranges import correct_30_s_ranges
+from gbas_air.receiver.gast_d.satellites import GastD, monitor_ranges, open_gates
+from gbas_air.receiver.gast_d.solving import fit_30_s, message_flags, monitor_position, offer_flags
 from gbas_air.receiver.guidance.approach import deviation
 from gbas_air.receiver.output import DFREE, GAST_C, GAST_D, HYBRID, IFREE
 from gbas_air.receiver.position.bounds import bound
+from gbas_air.receiver.position.solution import Solution
 from gbas_air.receiver.position.solving import filter_of, solve
-from gbas_air.receiver.radio.corrections import service_flags
+from gbas_air.receiver.radio.conditions import service_flags
 from gbas_air.receiver.reasons import Flag
-from gbas_air.receiver.state import IN_USE, STRATEGY_I, STRATEGY_II
+from gbas_air.receiver.settings import STRATEGY_I, STRATEGY_II
+from gbas_air.receiver.state import State
 
 
 @kernel
-def choose_service(state: AnyRecord, out: AnyRecord, alarm: bool) -> tuple[int, int]:
+def choose_service(state: State, alarm: bool) -> tuple[int, int]:
     """The active service and the preferred one. `out.fallback` says why GAST C stood in."""
-    selected, solutions = state.settings.service, state.work.solutions
+    selected, solutions, out = state.settings.wanted, state.solutions, state.output
     if selected == GAST_C:
         _complete(state, GAST_C)
         return GAST_C, GAST_C
     if selected == GAST_D:
-        out.fallback = _gast_d_flags(state, out)
+        out.fallback = _gast_d_flags(state)
         if out.fallback:
             _complete(state, GAST_C)
         return GAST_C if out.fallback else GAST_D, GAST_D
-    active, preferred = _choose_dual(state, out, alarm), IFREE if selected == IFREE else DFREE
+    active, preferred = _choose_dual(state, alarm), IFREE if selected == IFREE else DFREE
     if solutions[active].flags and not alarm:
         _complete(state, GAST_C)
         if solutions[GAST_C].flags == 0 or not solutions[active].solved:
@@ -56,40 +60,60 @@ def choose_service(state: AnyRecord, out: AnyRecord, alarm: bool) -> tuple[int, 
 
 
 @kernel
-def lose_gast_d(flight: AnyRecord) -> None:
-    flight.gast_d_lost |= flight.gast_d_active
-    flight.gast_d_active = False
+def lose_gast_d(gast_d: GastD) -> None:
+    gast_d.lost |= gast_d.active
+    gast_d.active = False
 
 
 @kernel
-def _gast_d_flags(state: AnyRecord, out: AnyRecord) -> int:
-    flight, low = state.flight, False
+def _gast_d_flags(state: State) -> int:
+    """Every reason why GAST D may not be active."""
+    gast_d, low = state.gast_d, False
     if state.radio.has_approach:
-        at = deviation(state.radio.approaches[IN_USE], load(flight.fix_m))
-        low = at.z_m < DECISION_HEIGHT_M
-    flight.gast_d_lost &= low
-    flags = solve_gast_d(state, out, low)
-    state.work.solutions[GAST_D].flags = flags
-    if flight.gast_d_lost:
+        low = deviation(state.radio.approach, load(state.motion.fix_m)).z_m < DECISION_HEIGHT_M
+    gast_d.lost &= low
+    flags = state.solutions[GAST_D].flags = _solve_gast_d(state, low)
+    if gast_d.lost:
         flags |= Flag.NO_RETURN_BELOW_200_FT
     if flags:
-        lose_gast_d(flight)
-    flight.gast_d_active = flags == 0
+        lose_gast_d(gast_d)
+    gast_d.active = flags == 0
     return flags
 
 
 @kernel
-def _choose_dual(state: AnyRecord, out: AnyRecord, alarm: bool) -> int:
+def _solve_gast_d(state: State, low: bool) -> int:
+    settings, radio, sky, motion = state.settings, state.radio, state.sky, state.motion
+    solution, watches, region = state.solutions[GAST_D], state.gast_d.watches, state.region
+    gates = open_gates(settings, radio, motion, region.inside, state.gast_d.liftoff_s, sky.time_s)
+    correct_30_s_ranges(settings, radio, sky, motion.speed_mps, watches, solution)
+    monitor_ranges(settings, sky, gates, watches, solution)
+    flags = offer_flags(radio) | message_flags(settings, radio, sky.time_s, low)
+    if flags == 0:
+        flags = fit_30_s(settings, radio.approach.tan_gpa, gates, watches, solution)
+    if solution.solved:
+        flags |= bound(settings, radio, sky, GAST_D, solution, region)
+        flags |= monitor_position(settings, radio.station, motion.speed_mps, solution, state.output)
+    return flags
+
+
+@kernel
+def _choose_dual(state: State, alarm: bool) -> int:
     """Konno 7.2."""
-    selected, strategy = state.settings.service, state.settings.strategy
+    settings, solutions, out = state.settings, state.solutions, state.output
+    selected, strategy, speed_mps = (
+        settings.wanted,
+        settings.hybrid_strategy,
+        state.motion.speed_mps,
+    )
     mixed = selected == HYBRID and strategy == STRATEGY_I and alarm
     for service in (DFREE, IFREE, HYBRID):
         if mixed if service == HYBRID else selected in (service, HYBRID):
-            solve(state, service)
+            solve(settings, state.radio, state.sky, speed_mps, service, solutions[service])
             _complete(state, service)
     if selected != HYBRID:
-        return int(selected)
-    dfree, ifree = state.work.solutions[DFREE], state.work.solutions[IFREE]
+        return selected
+    dfree, ifree = solutions[DFREE], solutions[IFREE]
     out.vpl_dfree_m = dfree.vertical.level_m if dfree.solved else math.nan
     out.vpl_ifree_m = ifree.vertical.level_m if ifree.solved else math.nan
     if strategy == STRATEGY_II:
@@ -98,15 +122,20 @@ def _choose_dual(state: AnyRecord, out: AnyRecord, alarm: bool) -> int:
 
 
 @kernel
-def _rank(solution: AnyRecord) -> tuple[bool, float]:
+def _rank(solution: Solution) -> tuple[bool, float]:
     return solution.flags != 0, solution.vertical.level_m if solution.solved else math.inf
 
 
 @kernel
-def _complete(state: AnyRecord, service: int) -> None:
+def _complete(state: State, service: int) -> None:
     """Bound a fitted solution, and hold its corrections to the service's time-outs."""
-    solution, settings = state.work.solutions[service], state.settings
+    settings, radio, sky, solution = (
+        state.settings,
+        state.radio,
+        state.sky,
+        state.solutions[service],
+    )
     if solution.solved:
         kind = filter_of(settings, service)
-        late = service_flags(state, kind, state.flight.time_s, settings.approach_timeout_s)
-        solution.flags |= late | bound(state, service)
+        late = service_flags(settings, radio, kind, sky.time_s, settings.approach_timeout_s)
+        solution.flags |= late | bound(settings, radio, sky, service, solution, state.region)

@@ -74,7 +74,7 @@ def test_a_receiver_saved_in_version_1_is_still_on_its_approach():
     [
         (lambda saved: saved[:-9], "not a saved"),
         (lambda saved: saved.replace('"gast-d"', '"gast-c"'), "damaged"),
-        (lambda saved: json.dumps(json.loads(saved) | {"version": 2}), "has version 2"),
+        (lambda saved: json.dumps(json.loads(saved) | {"version": 9}), "has version 9"),
     ],
 )
 def test_a_spoiled_save_is_refused(spoil, message):
@@ -121,7 +121,7 @@ def test_every_reason_has_a_message():
         (lambda: Receiver("gast-d"), "takes a ReceiverConfig"),
         (lambda: Receiver().extrapolate(1e9, (1, 2)), "three numbers"),
         (lambda: Measurements(1e9, ["G01", "g1"], [1, 2], [1, 2]), "listed twice"),
-        (lambda: Measurements(1e9, ["E01"], [1], [1]), "not a GPS satellite"),
+        (lambda: Measurements(1e9, ["R01"], [1], [1]), "not a GPS or Galileo satellite"),
         (lambda: Measurements(1e9, ["G01"], [1, 2], [1]), "code_m has shape"),
         (lambda: ReceiverConfig(service="gast-e"), "unknown service"),
         (lambda: ReceiverConfig(channel=21237.5), "not 21237.5"),

@@ -1,12 +1,14 @@
 """A final approach segment as geometry, and the aircraft's deviations from it."""
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 from gbas_air.gnss.geodesy import NAUTICAL_MILE_M, Axes, local_axes, to_ecef, to_frame
 from gbas_air.gnss.vectors import Vector, cross, dot, load, scale, store, subtract, unit
 from gbas_air.integrity.limits import lateral_limit_m, vertical_limit_m
-from gbas_air.jit import AnyRecord, kernel, layout
+from gbas_air.jit import Floats, kernel
+from gbas_air.records import Record
+from gbas_air.vdb.records import FasBlock, StationMessage
 
 GARP_BEYOND_FPAP_M = 305.0
 REGION_RADIUS_M = 10 * NAUTICAL_MILE_M
@@ -14,21 +16,21 @@ LATERAL_FULL_SCALE_DDM = 0.155
 VERTICAL_FULL_SCALE_DDM = 0.175
 _RUNWAY_0_COURSE_WIDTH_M = 38.0
 
-APPROACH = layout(
-    threshold_m=(float, 3),
-    forward=(float, 3),  # the frame's axes, in ECEF
-    left=(float, 3),
-    up=(float, 3),
-    course_deg=float,
-    glide_path_deg=float,
-    tan_gpa=float,
-    gpip_x_m=float,  # where the glide path meets the threshold's plane
-    garp_x_m=float,  # where the lateral angle is measured from
-    lateral_full_scale_rad=float,
-    fasval_m=float,
-    faslal_m=float,
-    designator=int,
-)
+
+class Approach(Record):
+    threshold_m: Annotated[Floats, 3]
+    forward: Annotated[Floats, 3]  # the frame's axes, in ECEF
+    left: Annotated[Floats, 3]
+    up: Annotated[Floats, 3]
+    course_deg: float
+    glide_path_deg: float
+    tan_gpa: float
+    gpip_x_m: float  # where the glide path meets the threshold's plane
+    garp_x_m: float  # where the lateral angle is measured from
+    lateral_full_scale_rad: float
+    fasval_m: float
+    faslal_m: float
+    designator: int
 
 
 class Deviation(NamedTuple):
@@ -45,8 +47,8 @@ class Deviation(NamedTuple):
 
 
 @kernel
-def build_approach(approach: AnyRecord, fas: AnyRecord) -> bool:
-    """Fill an APPROACH from a FAS record. False, and nothing filled, if it defines no path."""
+def build_approach(approach: Approach, fas: FasBlock) -> bool:
+    """Fill `approach` from a FAS record. False, and nothing filled, if it defines no path."""
     latitude_deg, longitude_deg = fas.ltp_latitude_deg, fas.ltp_longitude_deg
     threshold_m = to_ecef(latitude_deg, longitude_deg, fas.ltp_height_m)
     alignment_m = to_ecef(
@@ -74,7 +76,7 @@ def build_approach(approach: AnyRecord, fas: AnyRecord) -> bool:
 
 
 @kernel
-def build_level_frame(approach: AnyRecord, station: AnyRecord) -> None:
+def build_level_frame(approach: Approach, station: StationMessage) -> None:
     """With no approach, the frame is north, west and up at the station, with no glide path."""
     east, north, up = local_axes(station.latitude_deg, station.longitude_deg)
     origin_m = to_ecef(station.latitude_deg, station.longitude_deg, station.height_m)
@@ -82,12 +84,12 @@ def build_level_frame(approach: AnyRecord, station: AnyRecord) -> None:
 
 
 @kernel
-def axes_of(approach: AnyRecord) -> Axes:
+def axes_of(approach: Approach) -> Axes:
     return load(approach.forward), load(approach.left), load(approach.up)
 
 
 @kernel
-def deviation(approach: AnyRecord, position_m: Vector) -> Deviation:
+def deviation(approach: Approach, position_m: Vector) -> Deviation:
     """Angles are lateral about GARP and vertical on a cone about GPIP, scaled like an ILS."""
     x_m, y_m, z_m = to_frame(axes_of(approach), subtract(position_m, load(approach.threshold_m)))
     gpa = math.radians(approach.glide_path_deg)
@@ -107,14 +109,14 @@ def deviation(approach: AnyRecord, position_m: Vector) -> Deviation:
 
 
 @kernel
-def in_approach_region(approach: AnyRecord, at: Deviation) -> bool:
+def in_approach_region(approach: Approach, at: Deviation) -> bool:
     """The precision approach region: the last 10 NM near the path, and then the runway."""
     near = at.threshold_distance_m <= REGION_RADIUS_M and at.x_m < approach.garp_x_m
-    return bool(near and _near_the_path(at))
+    return near and _near_the_path(at)
 
 
 @kernel
-def alert_limits_m(approach: AnyRecord, at: Deviation) -> tuple[float, float]:
+def alert_limits_m(approach: Approach, at: Deviation) -> tuple[float, float]:
     """VAL and LAL: widest away from the path, and held at their narrowest past the threshold."""
     height_m, distance_m = at.path_height_m, at.threshold_distance_m
     if at.x_m >= 0.0:
@@ -133,7 +135,7 @@ def _near_the_path(at: Deviation) -> bool:
 
 
 @kernel
-def _set_frame(approach: AnyRecord, origin_m: Vector, axes: Axes) -> None:
+def _set_frame(approach: Approach, origin_m: Vector, axes: Axes) -> None:
     store(approach.threshold_m, origin_m)
     store(approach.forward, axes[0])
     store(approach.left, axes[1])

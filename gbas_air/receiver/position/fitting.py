@@ -4,22 +4,26 @@ import math
 
 from gbas_air.gnss.vectors import add, dot, load, scale, store, subtract
 from gbas_air.integrity.projection import count_used, project
-from gbas_air.jit import AnyRecord, kernel
-from gbas_air.receiver.output import GAST_C
-from gbas_air.receiver.ranging.ranges import leave_out
+from gbas_air.jit import kernel
+from gbas_air.receiver.position.solution import Solution, leave_out
 from gbas_air.receiver.reasons import Exclusion, Flag
-from gbas_air.receiver.state import IN_USE
+from gbas_air.receiver.settings import Settings
+from gbas_air.records import Record
 
 UNKNOWNS = 4
 _MOST_EXCLUSIONS = 2
 _NO_REDUNDANCY = 1e-9
 
 
+class Inconsistency(Record):
+    time_s: float  # when the active or the GAST C solution last failed its residual test
+
+
 @kernel
-def fit(state: AnyRecord, solution: AnyRecord) -> int:
+def fit(tan_gpa: float, solution: Solution) -> int:
     """Offset, clock and residuals from the rows in use. Returns a flag if there is no solution."""
-    rows, ranges = solution.rows[: state.work.count], solution.ranges
-    solution.solved = project(rows, state.radio.approaches[IN_USE].tan_gpa)
+    rows, ranges = solution.rows[: solution.count], solution.ranges
+    solution.solved = project(rows, tan_gpa)
     if not solution.solved:
         too_few = count_used(rows) < UNKNOWNS
         return (Flag.TOO_FEW_SATELLITES if too_few else Flag.SINGULAR_GEOMETRY).value
@@ -41,20 +45,20 @@ def fit(state: AnyRecord, solution: AnyRecord) -> int:
 
 
 @kernel
-def fit_consistent(state: AnyRecord, solution: AnyRecord) -> int:
+def fit_consistent(settings: Settings, tan_gpa: float, solution: Solution) -> int:
     """Fit, and exclude a faulty satellite where the residuals leave no doubt which it is."""
-    limits, rows = state.settings.chi2_limits, solution.rows[: state.work.count]
+    limits, rows = settings.chi2_limits, solution.rows[: solution.count]
     for exclusions in range(_MOST_EXCLUSIONS + 1):
-        flags = fit(state, solution)
+        flags = fit(tan_gpa, solution)
         if flags:
             return flags
         spare = count_used(rows) - UNKNOWNS
-        solution.chi2, solution.chi2_limit = _chi2(solution, len(rows)), limits[spare]
-        if solution.chi2 <= solution.chi2_limit or not state.settings.exclusion:
+        solution.chi2, solution.chi2_limit = _chi2(solution), limits[spare]
+        if solution.chi2 <= solution.chi2_limit or not settings.exclusion:
             return 0
         if spare < 2 or exclusions == _MOST_EXCLUSIONS:
             break
-        worst, _, runner_up = suspects(solution, len(rows))
+        worst, _, runner_up = suspects(solution)
         if solution.chi2 - runner_up <= limits[spare - 1]:
             break
         leave_out(solution, worst, Exclusion.RESIDUAL.value)
@@ -62,20 +66,18 @@ def fit_consistent(state: AnyRecord, solution: AnyRecord) -> int:
 
 
 @kernel
-def held_flags(state: AnyRecord, active: int) -> int:
+def held_flags(settings: Settings, time_s: float, flags: int, last: Inconsistency) -> int:
     """Keep a failed test's flag up: the filters carry errors that a later test can miss."""
-    flight, solutions = state.flight, state.work.solutions
-    if (solutions[active].flags | solutions[GAST_C].flags) & Flag.INCONSISTENT_RANGES:
-        flight.inconsistent_s = flight.time_s
-    since_s = flight.time_s - flight.inconsistent_s
-    held = flight.inconsistent_s > 0.0 and since_s < state.settings.inconsistent_hold_s
+    if flags & Flag.INCONSISTENT_RANGES:
+        last.time_s = time_s
+    held = last.time_s > 0.0 and time_s - last.time_s < settings.inconsistent_hold_s
     return Flag.INCONSISTENT_RANGES.value if held else 0
 
 
 @kernel
-def suspects(solution: AnyRecord, count: int) -> tuple[int, float, float]:
+def suspects(solution: Solution) -> tuple[int, float, float]:
     """The row whose removal lowers chi-square most, by how much, and the next largest drop."""
-    rows = solution.rows[:count]
+    rows = solution.rows[: solution.count]
     total, weight = (0.0, 0.0, 0.0), 0.0
     for row in rows:
         if row.used:
@@ -93,9 +95,9 @@ def suspects(solution: AnyRecord, count: int) -> tuple[int, float, float]:
 
 
 @kernel
-def _chi2(solution: AnyRecord, count: int) -> float:
+def _chi2(solution: Solution) -> float:
     total = 0.0
-    for index in range(count):
-        if solution.rows[index].used:
-            total += solution.rows[index].weight * solution.ranges[index].residual_m ** 2
+    for index, row in enumerate(solution.rows[: solution.count]):
+        if row.used:
+            total += row.weight * solution.ranges[index].residual_m ** 2
     return total if math.isfinite(total) else math.inf

@@ -2,12 +2,11 @@
 
 import math
 
-import numpy as np
 import pytest
 from pytest import approx
 
 from gbas_air.gnss.geodesy import to_ecef
-from gbas_air.receiver.guidance.approach import APPROACH, alert_limits_m, build_approach, deviation
+from gbas_air.receiver.guidance.approach import Approach, alert_limits_m, build_approach, deviation
 from gbas_air.vdb.records import FasBlock
 
 TOULOUSE = {
@@ -26,7 +25,7 @@ TOULOUSE = {
 
 
 def built(**changes):
-    fas, approach = FasBlock.zeros(1)[0], np.zeros(1, APPROACH)[0]
+    fas, approach = FasBlock.zeros(1)[0], Approach.zeros(1)[0]
     for name, value in (TOULOUSE | changes).items():
         fas[name] = value
     return approach if build_approach(approach, fas) else None

@@ -1,0 +1,70 @@
+"""The configuration as kernels read it."""
+
+import math
+from typing import Annotated
+
+import attrs
+import numpy as np
+from scipy.special import chdtri
+
+from gbas_air.gnss.satellites import MAX_SV
+from gbas_air.gnss.signals import iono_ratio
+from gbas_air.integrity.sigmas import AIR_MULTIPATH, AIR_NOISE, ifree_noise_ratio
+from gbas_air.jit import Floats
+from gbas_air.receiver.config import ReceiverConfig
+from gbas_air.receiver.output import SERVICE_NAMES
+from gbas_air.records import Record
+from gbas_air.smoothing.divergence import AIR_CCD_SMOOTHING_S
+from gbas_air.smoothing.track import DFREE, DFREE2, FILTERS, IFREE, Smoothing
+from gbas_air.vdb.channels import split_channel
+
+STRATEGY_I, STRATEGY_II, STRATEGY_III = 1, 2, 3
+ANY_STATION = -1
+
+
+class Settings(Record, ReceiverConfig):
+    """The configuration's own numbers, and these that follow from the rest of it."""
+
+    wanted: int  # the service selected
+    selector: int  # the channel's RPDS or RSDS
+    r9_first: bool
+    noise_curve: Annotated[Floats, 3]
+    multipath_curve: Annotated[Floats, 3]
+    chi2_limits: Annotated[Floats, MAX_SV + 1]  # by degrees of freedom
+    smoothing: Smoothing
+    hybrid_strategy: int
+    dfree_filter: int
+    noise_ratios: Annotated[Floats, FILTERS]  # of each filter's input, against L1 code
+    iono_ratios: Annotated[Floats, FILTERS]  # how much of the L1 delay its output keeps
+    ifree_bias_m: float
+
+
+def configure(config: ReceiverConfig, settings: Settings) -> None:
+    for name in attrs.fields_dict(ReceiverConfig).keys() & set(Settings.dtype.names or ()):
+        setattr(settings, name, getattr(config, name))
+    settings.wanted = SERVICE_NAMES.index(config.service)
+    settings.selector = split_channel(config.channel)[1] if config.channel else ANY_STATION
+    settings.r9_first = config.ephemeris_crc_order == "r9-first"
+    settings.noise_curve[:] = AIR_NOISE[config.accuracy_designator]
+    settings.multipath_curve[:] = AIR_MULTIPATH[config.multipath_designator]
+    settings.chi2_limits[0] = math.inf
+    settings.chi2_limits[1:] = chdtri(np.arange(1, MAX_SV + 1), config.false_alert_probability)
+    smoothing = settings.smoothing
+    smoothing.max_gap_s, smoothing.slip_threshold_m = config.max_gap_s, config.slip_threshold_m
+    smoothing.ccd_smoothing_s = AIR_CCD_SMOOTHING_S
+    _configure_dual(config, settings)
+
+
+def _configure_dual(config: ReceiverConfig, settings: Settings) -> None:
+    ratio = iono_ratio(config.second_band)
+    kappa = config.kappa or (0.5 if config.second_band == "L5" else 1.0)
+    settings.smoothing.iono_ratio = ratio
+    settings.smoothing.dual_smoothing_s = config.dual_smoothing_s
+    settings.hybrid_strategy = len(config.strategy)
+    settings.dfree_filter = DFREE2 if config.dfree_on_second_band else DFREE
+    settings.noise_ratios[:] = settings.iono_ratios[:] = 1.0
+    settings.noise_ratios[[IFREE, DFREE2]] = ifree_noise_ratio(ratio, kappa), kappa
+    settings.iono_ratios[[IFREE, DFREE2]] = 0.0, ratio
+    # What the bias adds to an IFree range (Konno 7-2), less what it adds to the DFree one.
+    bias_m = config.interfrequency_bias_m or 0.0
+    settings.ifree_bias_m = bias_m / (1.0 - ratio) - bias_m * config.dfree_on_second_band
