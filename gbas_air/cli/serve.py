@@ -1,17 +1,21 @@
 """`gbas-air serve`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 from typer import Option
 
 from gbas_air.cli.printing import AsJson, print_json
 from gbas_air.cli.run_summary import print_run
-from gbas_air.errors import GbasError
-
-if TYPE_CHECKING:
-    from gbas_air.vdb.fas import FinalApproach
+from gbas_air.cli.runway_flags import (
+    AirportFlag,
+    GeoidFlag,
+    RunwayFlag,
+    ThresholdFlag,
+    ThresholdsFlag,
+    at_runway,
+)
 
 
 def serve(
@@ -40,21 +44,11 @@ def serve(
         Option(help="gast-c, gast-d, dfree, ifree or hybrid. [default: the scenario's]"),
     ] = None,
     seed: Annotated[int | None, Option(help="[default: the scenario's]")] = None,
-    runway: Annotated[
-        tuple[Path, str, str] | None,
-        Option(metavar="FILE AIRPORT RUNWAY", help="From earth_nav.dat or ARINC 424 records."),
-    ] = None,
-    threshold: Annotated[
-        tuple[float, float, float, float, float] | None,
-        Option(
-            metavar="LAT LON HEIGHT COURSE ANGLE",
-            help="Any runway: ellipsoidal height in metres, true course and glide path angle.",
-        ),
-    ] = None,
-    geoid_m: Annotated[
-        float | None,
-        Option(help="Sea level's height above the ellipsoid. [default: the runway file's, or 0]"),
-    ] = None,
+    runway: RunwayFlag = None,
+    airport: AirportFlag = None,
+    thresholds: ThresholdsFlag = None,
+    threshold: ThresholdFlag = None,
+    geoid_m: GeoidFlag = None,
     duration_s: Annotated[float | None, Option(help="Stop after this long.")] = None,
     out: Annotated[Path | None, Option(help="A folder for the result files.")] = None,
     no_report: Annotated[bool, Option("--no-report", help="Skip report.html.")] = False,
@@ -67,8 +61,7 @@ def serve(
     from gbas_air.sim.scenario_file import load_scenario
 
     chosen = load_scenario(scenario).with_service(service)
-    approach, geoid_m = _approach(runway, threshold, geoid_m, protocol.lower() != "json")
-    chosen = chosen.with_approach(approach) if approach else chosen
+    chosen, geoid = at_runway(chosen, runway, airport, thresholds, threshold, geoid_m)
     link = serving.Link(
         protocol=protocol,
         host=host,
@@ -77,7 +70,7 @@ def serve(
         nmea=nmea,
         lock_step=lock_step,
         rate_hz=rate_hz,
-        geoid_m=geoid_m,
+        geoid_m=geoid,
         duration_s=duration_s,
     )
     seeded = chosen if seed is None else attrs.evolve(chosen, seed=seed)
@@ -94,25 +87,3 @@ def serve(
         print_run(run, as_json=False)
     elif out:
         print("Nothing was flown, so no files were written")
-
-
-def _approach(
-    runway: tuple[Path, str, str] | None,
-    threshold: tuple[float, float, float, float, float] | None,
-    geoid_m: float | None,
-    needs_geoid: bool,
-) -> "tuple[FinalApproach | None, float | None]":
-    from gbas_air.formats.runways.reading import read_runway
-    from gbas_air.vdb.fas import FinalApproach
-
-    if runway is None:
-        return FinalApproach.from_course(*threshold) if threshold else None, geoid_m
-    if threshold is not None:
-        raise GbasError("give --runway or --threshold, not both")
-    found = read_runway(*runway, geoid_m=geoid_m)
-    if needs_geoid and found.geoid_m is None:
-        raise GbasError(
-            f"{runway[0]} has the threshold above the ellipsoid only, but the simulator's heights "
-            "are above sea level: give --geoid-m"
-        )
-    return found.approach, found.geoid_m

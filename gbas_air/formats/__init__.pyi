@@ -9,5 +9,6 @@ from .rinex.observations import read_observations as read_observations
 from .rinex.writing import write_ephemerides as write_ephemerides
 from .rinex.writing import write_observations as write_observations
 from .runways.geoid import geoid_height_m as geoid_height_m
+from .runways.reading import read_airport as read_airport
 from .runways.reading import read_runway as read_runway
 from .vdb.log import read_vdb_log as read_vdb_log

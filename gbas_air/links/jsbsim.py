@@ -7,6 +7,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from gbas_air.errors import GbasError
+from gbas_air.formats.runways.geoid import geoid_height_m
 from gbas_air.gnss.geodesy import FOOT_M
 from gbas_air.links.state import AircraftState
 from gbas_air.settings import choose
@@ -38,13 +39,17 @@ def load_jsbsim(model: str = "737") -> Any:
     return fdm
 
 
-def jsbsim_state(fdm: Any) -> AircraftState:
-    """The centre of gravity's state: `receiver.update(*jsbsim_state(fdm))`."""
+def jsbsim_state(fdm: Any, *, above_sea_level: bool = False) -> AircraftState:
+    """The centre of gravity's state: `receiver.update(*jsbsim_state(fdm))`.
+
+    JSBSim's sea level is the ellipsoid. If you gave it charted heights, set `above_sea_level`.
+    """
+    place_deg = fdm["position/lat-geod-deg"], fdm["position/long-gc-deg"]
+    geoid_m = geoid_height_m(*place_deg) if above_sea_level else 0.0
     return AircraftState(
         fdm.get_sim_time(),
-        fdm["position/lat-geod-deg"],
-        fdm["position/long-gc-deg"],
-        fdm["position/geod-alt-ft"] * FOOT_M,
+        *place_deg,
+        fdm["position/geod-alt-ft"] * FOOT_M + geoid_m,
         (
             fdm["velocities/v-east-fps"] * FOOT_M,
             fdm["velocities/v-north-fps"] * FOOT_M,

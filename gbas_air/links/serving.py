@@ -11,7 +11,7 @@ from pathlib import Path
 import attrs
 
 from gbas_air.errors import GbasError
-from gbas_air.formats.runways.reading import MAX_GEOID_M
+from gbas_air.formats.runways.geoid import Geoid, check_geoid, geoid_height_m
 from gbas_air.links.binary import HEADER, BinaryProtocol
 from gbas_air.links.flightgear import XML_FOLDER, FlightGearProtocol
 from gbas_air.links.json_protocol import JsonProtocol
@@ -44,20 +44,21 @@ class Link:
     nmea: str | None
     lock_step: bool
     rate_hz: float = attrs.field(validator=between(1.0, 200.0))
-    geoid_m: float | None = attrs.field(default=None, validator=between(-MAX_GEOID_M, MAX_GEOID_M))
+    geoid_m: Geoid = geoid_height_m
     duration_s: float | None = attrs.field(default=None, validator=between(0.0, 1e8))
 
     def __attrs_post_init__(self) -> None:
+        check_geoid(self.geoid_m)
         if self.lock_step and self.protocol == "xplane":
             raise GbasError("X-Plane's positions carry no time, so it cannot run in lock-step")
 
     def new_protocol(self) -> Protocol:
         if self.protocol == "json":
-            return JsonProtocol(self.geoid_m or 0.0)
+            return JsonProtocol(self.geoid_m)
         if self.protocol == "binary":
-            return BinaryProtocol(self.geoid_m or 0.0)
+            return BinaryProtocol(self.geoid_m)
         kind = XPlaneProtocol if self.protocol == "xplane" else FlightGearProtocol
-        return kind(self.geoid_m or 0.0)
+        return kind(self.geoid_m)
 
 
 def serve(scenario: Scenario, link: Link, out: Path | None) -> tuple[Counts, Run | None]:
@@ -73,7 +74,7 @@ def serve(scenario: Scenario, link: Link, out: Path | None) -> tuple[Counts, Run
             rate_hz=link.rate_hz,
             simulator=address_of(simulator) if simulator else None,
             nmea=address_of(link.nmea) if link.nmea else None,
-            geoid_m=link.geoid_m or 0.0,
+            geoid_m=link.geoid_m,
         )
         recorder = stack.enter_context(Recorder(out, title)) if out else None
         session.on_join = recorder.follow if recorder else None
@@ -92,9 +93,10 @@ def serve(scenario: Scenario, link: Link, out: Path | None) -> tuple[Counts, Run
 
 
 def _rehearse(scenario: Scenario) -> None:
-    """Load the compiled code now, so that the simulator's first frames do not wait for it."""
+    """Load the compiled code and the geoid now, so that the first frames do not wait for them."""
     approach, live = scenario.approach, LiveReceiver(scenario)
     place = (approach.ltp_latitude_deg, approach.ltp_longitude_deg, approach.ltp_height_m)
+    geoid_height_m(*place[:2])
     live.warm_start(0.0, *place, (0.0, 0.0, 0.0))
     live.update(1.0, *place, (0.0, 0.0, 0.0))
 

@@ -104,11 +104,11 @@ def test_an_x_plane_position_is_read_in_its_own_axes():
 def test_x_plane_gets_dots_and_a_flagged_needle_is_centred():
     flagged = output(lateral_ddm=0.0775, vertical_valid=False)
     assert flights.datarefs(XPlaneProtocol().answer(flagged, FRAME)) == {
-        "override_navneedles": 1,
+        "override_nav1_needles": 1,
         "nav1_hdef_dot": 1,
         "nav1_vdef_dot": 0,
         "nav1_fromto": 1,
-        "nav1_CDI": 0,
+        "glideslope_signal_valid[0]": 0,
     }
 
 

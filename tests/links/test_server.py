@@ -65,7 +65,7 @@ def test_x_plane_is_asked_for_positions_and_gets_its_radio_back_at_the_end():
         assert flights.datarefs([answer])["nav1_vdef_dot"] == pytest.approx(0.243, abs=0.05)
         while xplane.recv(1024) != b"RPOS\x000\x00":
             pass
-        assert flights.datarefs([xplane.recv(1024)]) == {"override_navneedles": 0}
+        assert flights.datarefs([xplane.recv(1024)]) == {"override_nav1_needles": 0}
 
 
 def test_flightgear_gets_needles_then_flags_once_it_falls_silent():

@@ -38,6 +38,11 @@ def sea_level_m(geoid: Geoid, latitude_deg: float, longitude_deg: float) -> floa
     return geoid(latitude_deg, longitude_deg) if callable(geoid) else geoid
 
 
+def check_geoid(geoid: Geoid | None) -> None:
+    if not (geoid is None or callable(geoid) or abs(geoid) <= MAX_GEOID_M):
+        raise GbasError(f"geoid_m must be within {MAX_GEOID_M:g} m of zero, not {geoid}")
+
+
 def geoid_through(latitude_deg: float, longitude_deg: float, geoid_m: float) -> Geoid:
     """EGM96, raised or lowered to meet a surveyed value at one place."""
     offset_m = geoid_m - geoid_height_m(latitude_deg, longitude_deg)

@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 
 from gbas_air.errors import GbasError
+from gbas_air.formats.runways.geoid import Geoid, sea_level_m
 from gbas_air.gnss.geodesy import FOOT_M
 from gbas_air.links.protocol import Frame, Protocol, checked, needles
 from gbas_air.links.state import AircraftState
@@ -16,7 +17,7 @@ _FIELDS = 10
 class FlightGearProtocol(Protocol):
     """FlightGear's heights are above sea level, which is `geoid_m` above the ellipsoid."""
 
-    def __init__(self, geoid_m: float = 0.0) -> None:
+    def __init__(self, geoid_m: Geoid = 0.0) -> None:
         self._geoid_m = geoid_m
 
     def parse(self, packet: bytes) -> Frame:
@@ -32,7 +33,7 @@ class FlightGearProtocol(Protocol):
             time_s,
             latitude_deg,
             longitude_deg,
-            altitude_ft * FOOT_M + self._geoid_m,
+            altitude_ft * FOOT_M + sea_level_m(self._geoid_m, latitude_deg, longitude_deg),
             (east_fps * FOOT_M, north_fps * FOOT_M, -down_fps * FOOT_M),
             (roll_deg, pitch_deg, heading_deg),
         )

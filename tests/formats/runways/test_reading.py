@@ -63,7 +63,8 @@ def test_the_faa_records_give_their_crcs_and_fields(faa_examples, read):
 
 
 def test_a_path_point_record_gives_the_approach_and_its_continuation_the_geoid(read):
-    runway = read(f"{PATH_POINT}\n{CONTINUATION}\n", "rw9l")
+    with pytest.warns(GbasWarning, match=r"sea level at -32.3 m .* not EGM96's \+6.9"):
+        runway = read(f"{PATH_POINT}\n{CONTINUATION}\n", "rw9l")
     path = runway.approach
     assert (path.ltp_latitude_deg, path.ltp_longitude_deg, path.ltp_height_m) == (
         -10.5,
@@ -72,7 +73,7 @@ def test_a_path_point_record_gives_the_approach_and_its_continuation_the_geoid(r
     )
     assert (path.delta_fpap_longitude_deg, path.tch_m) == pytest.approx((0.025, 15.0))
     assert (runway.geoid_m, runway.channel, path.rpds) == (-32.3, 21237, 3)
-    assert read(PATH_POINT, "R09L").geoid_m is None
+    assert read(PATH_POINT, "R09L").geoid_m == pytest.approx(6.9)
 
 
 def test_a_changed_digit_fails_the_crc(read):
