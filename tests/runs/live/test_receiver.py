@@ -20,6 +20,7 @@ from gbas_air.sim.radio_faults import BitErrors, VdbLoss
 from gbas_air.sim.range_faults import Divergence, IonoFront, SatelliteLoss
 from gbas_air.sim.scenario import Scenario
 from gbas_air.sim.scenario_file import load_scenario
+from gbas_air.sim.sections import SkySettings
 from gbas_air.vdb.fas import FinalApproach
 
 THRESHOLD = (43.64, 1.35, 200.0)
@@ -106,7 +107,7 @@ def test_the_antenna_is_at_the_end_of_its_lever_arm_and_the_output_is_not():
 
 @pytest.mark.parametrize("roll_deg", [30, -30])
 def test_a_bank_hides_the_low_satellites_beyond_the_raised_wing(roll_deg):
-    live = warm()
+    live = warm(Scenario(sky=SkySettings(airframe_mask_deg=0)).with_approach(NORTHBOUND))
     level = live.update(*final(1)).satellites
     banked = live.update(*final(2), (roll_deg, 0, 0))
     roll, hidden = math.radians(roll_deg), set()
