@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from gbas_air.errors import GbasError
 from gbas_air.gnss.ephemeris import BROADCAST_STEP, Ephemeris, EphemerisRecord
-from gbas_air.gnss.orbits import EARTH_GM_M3_PER_S2, EARTH_RATE_RAD_PER_S, satellite_at
+from gbas_air.gnss.orbits import EARTH_RATE_RAD_PER_S, SYSTEM_GM_M3_PER_S2, satellite_at
+from gbas_air.gnss.satellites import SYSTEM_LETTERS, sv_of
 from gbas_air.gnss.time import WEEK_S
 from gbas_air.gnss.vectors import store
 from gbas_air.jit import Floats, kernel
@@ -67,7 +68,8 @@ class Orbit:
 
     def after(self, elapsed_s: float) -> Self:
         """The same orbit, referred to a later time."""
-        motion_rad_per_s = math.sqrt(EARTH_GM_M3_PER_S2) / self.sqrt_a_sqrt_m**3
+        gm_m3_per_s2 = SYSTEM_GM_M3_PER_S2[SYSTEM_LETTERS.index(self.satellite[0])]
+        motion_rad_per_s = math.sqrt(gm_m3_per_s2) / self.sqrt_a_sqrt_m**3
         drift_rad_per_s = self.omega_dot_rad_per_s - EARTH_RATE_RAD_PER_S
         return attrs.evolve(
             self,
@@ -101,6 +103,7 @@ class Almanac:
     def positions_m(self, times_s: ArrayLike) -> Floats:
         """ECEF positions, with shape (epochs, satellites, 3)."""
         records = EphemerisRecord.zeros(len(self.orbits))
+        records["sv"] = [sv_of(name) for name in self.satellites]
         for index, orbit in enumerate(self.orbits):
             for name, value in _elements(orbit, self.time_s).items():
                 records[name][index] = value
@@ -127,7 +130,7 @@ class Almanac:
             for name, value in _elements(orbit.after(toe_s - self.time_s), toe_s).items()
         }
         # Real satellites do not count in step.
-        iod = (issue + 7 * int(orbit.satellite[1:])) % 256
+        iod = (issue + 7 * sv_of(orbit.satellite)) % (256 if orbit.satellite[0] == "G" else 1024)
         health = min(orbit.health, 63)
         return Ephemeris(satellite=orbit.satellite, iode=iod, iodc=iod, health=health, **rounded)
 

@@ -1,4 +1,4 @@
-"""A GPS broadcast ephemeris, for users and as a record for kernels."""
+"""A broadcast ephemeris, for users and as a record for kernels."""
 
 import math
 import operator
@@ -7,13 +7,16 @@ from collections.abc import Iterable
 import attrs
 
 from gbas_air.errors import GbasError
-from gbas_air.gnss.signals import satellite_name, sv_of
+from gbas_air.gnss.satellites import GALILEO, satellite_name, sv_of, system_of
+from gbas_air.jit import kernel
 from gbas_air.records import Array, Record
 from gbas_air.settings import between
 
 GPS_PI = 3.1415926535898  # IS-GPS-200 fixes this value for semicircles
 # Half the four-hour fit interval, and the three minutes for which a station stays on an old set.
 VALID_FOR_S = 7380.0
+# Galileo sends a set after its toe, and fits it only from then on.
+GALILEO_VALID_FOR_S = LONGEST_VALID_S = 14_400.0
 
 
 def _canonical(satellite: str) -> str:
@@ -22,10 +25,14 @@ def _canonical(satellite: str) -> str:
 
 @attrs.frozen(kw_only=True, slots=False)
 class Ephemeris:
-    """Clock and orbit of one satellite (IS-GPS-200 LNAV). Times are seconds since 1980-01-06."""
+    """Clock and orbit of one satellite. Times are seconds since 1980-01-06.
+
+    For GPS it is LNAV (IS-GPS-200). For Galileo it is one I/NAV or F/NAV record: `iode` and `iodc`
+    are both its IODnav, and `tgd_s` is the BGD that belongs to its clock.
+    """
 
     satellite: str = attrs.field(converter=_canonical)
-    iode: int = attrs.field(validator=between(0, 255))
+    iode: int = attrs.field(validator=between(0, 1023))
     iodc: int = attrs.field(validator=between(0, 1023))
     health: int = attrs.field(default=0, validator=between(0, 63))
     toc_s: float
@@ -54,6 +61,8 @@ class Ephemeris:
         for name, value in zip(_NUMBERS, _numbers_of(self), strict=True):
             if not math.isfinite(value):
                 raise GbasError(f"ephemeris of {self.satellite}: {name} is {value}")
+        if self.satellite[0] == "G" and self.iode > 255:
+            raise GbasError(f"iode must be from 0 to 255, not {self.iode}")
 
 
 class EphemerisRecord(Record, Ephemeris):
@@ -80,6 +89,30 @@ BROADCAST_STEP = {
     **dict.fromkeys(("cuc_rad", "cus_rad", "cic_rad", "cis_rad"), 2.0**-29),
     **dict.fromkeys(("crc_m", "crs_m"), 2.0**-5),
 }
+
+# Galileo's orbit has the same steps, and its clock finer ones.
+GALILEO_STEP = BROADCAST_STEP | {
+    "toc_s": 60.0,
+    "af0_s": 2.0**-34,
+    "af1_s_per_s": 2.0**-46,
+    "af2_s_per_s2": 2.0**-59,
+    "tgd_s": 2.0**-32,
+    "toe_s": 60.0,
+}
+
+
+@kernel
+def is_current(ephemeris: EphemerisRecord, time_s: float) -> bool:
+    age_s = time_s - ephemeris.toe_s
+    if system_of(ephemeris.sv) == GALILEO:
+        return 0.0 <= age_s <= GALILEO_VALID_FOR_S
+    return abs(age_s) <= VALID_FOR_S
+
+
+@kernel
+def broadcast_iod(ephemeris: EphemerisRecord) -> int:
+    """What a correction names it by: GPS's IODE, or the low 8 of the 10 bits of IODnav."""
+    return ephemeris.iode % 256
 
 
 def as_records(ephemerides: Iterable[Ephemeris]) -> Array[EphemerisRecord]:

@@ -2,7 +2,8 @@
 
 import math
 
-from gbas_air.gnss.ephemeris import VALID_FOR_S, EphemerisRecord
+from gbas_air.gnss.ephemeris import EphemerisRecord, broadcast_iod, is_current
+from gbas_air.gnss.satellites import system_of
 from gbas_air.gnss.signals import LIGHT_MPS
 from gbas_air.gnss.vectors import Vector, norm, scale, subtract
 from gbas_air.jit import kernel
@@ -10,20 +11,24 @@ from gbas_air.records import Array
 
 EARTH_RATE_RAD_PER_S = 7.2921151467e-5
 EARTH_GM_M3_PER_S2 = 3.986005e14
+# By system: each fits its orbits with constants of its own.
+SYSTEM_GM_M3_PER_S2 = (EARTH_GM_M3_PER_S2, 3.986004418e14)
 ANY_IOD = -1
-_RELATIVITY_S_PER_SQRT_M = -4.442807633e-10
+_RELATIVITY_S_PER_SQRT_M = (-4.442807633e-10, -4.442807309e-10)
 _WEEK_S = 604_800.0
 
 
 @kernel
 def find_ephemeris(ephemerides: Array[EphemerisRecord], sv: int, iod: int, time_s: float) -> int:
     """The index of the current set with this IOD (or ANY_IOD) nearest in time, or -1."""
-    found, nearest_s = -1, VALID_FOR_S
+    found, nearest_s = -1, math.inf
     for index in range(len(ephemerides)):
         each = ephemerides[index]
         age_s = abs(time_s - each.toe_s)
-        one_issue = each.iodc % 256 == each.iode
-        if each.sv == sv and one_issue and iod in (ANY_IOD, each.iode) and age_s <= nearest_s:
+        if each.sv != sv or not is_current(each, time_s):
+            continue
+        one_issue = each.iodc % 256 == broadcast_iod(each)
+        if one_issue and iod in (ANY_IOD, broadcast_iod(each)) and age_s <= nearest_s:
             found, nearest_s = index, age_s
     return found
 
@@ -31,9 +36,9 @@ def find_ephemeris(ephemerides: Array[EphemerisRecord], sv: int, iod: int, time_
 @kernel
 def satellite_at(ephemeris: EphemerisRecord, since_toe_s: float) -> tuple[Vector, float]:
     """ECEF position and L1 clock offset in metres (IS-GPS-200 Table 20-IV and 20.3.3.3.3)."""
-    e = ephemeris.eccentricity
+    e, system = ephemeris.eccentricity, system_of(ephemeris.sv)
     axis_m = ephemeris.sqrt_a_sqrt_m**2
-    motion = math.sqrt(EARTH_GM_M3_PER_S2 / axis_m**3) + ephemeris.delta_n_rad_per_s
+    motion = math.sqrt(SYSTEM_GM_M3_PER_S2[system] / axis_m**3) + ephemeris.delta_n_rad_per_s
     sin_e, cos_e = _eccentric_anomaly(ephemeris.m0_rad + motion * since_toe_s, e)
 
     shrink = 1.0 - e * cos_e
@@ -55,7 +60,7 @@ def satellite_at(ephemeris: EphemerisRecord, since_toe_s: float) -> tuple[Vector
         x_m * math.sin(node) + y_m * math.cos(tilt) * math.cos(node),
         y_m * math.sin(tilt),
     )
-    relativity_s = _RELATIVITY_S_PER_SQRT_M * e * ephemeris.sqrt_a_sqrt_m * sin_e
+    relativity_s = _RELATIVITY_S_PER_SQRT_M[system] * e * ephemeris.sqrt_a_sqrt_m * sin_e
     return position_m, LIGHT_MPS * (_clock_s(ephemeris, since_toe_s) + relativity_s)
 
 

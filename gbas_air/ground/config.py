@@ -54,8 +54,10 @@ class StationConfig:
     """The station's name in every message block."""
     services: tuple[str, ...] = attrs.field(default=tuple(_NEEDS), converter=_services)
     """Whose corrections to send. GAST C is always among them, and hybrid means dfree and ifree."""
+    systems: str = one_of("systems", "G", "GE", default="G")
+    """G corrects GPS, and GE Galileo too, by our extension of the broadcast."""
     slots: str = attrs.field(default="", converter=_slots)
-    """Its time slots; the first is the SSID. Empty takes, from A, one a correction set and one."""
+    """Its time slots; the first is the SSID. Empty takes, from A, one a set and system, and one."""
     rsds: int = _within(48, 0, NO_RSDS)
     """The selector of the positioning service, 0 to 48, or 255 to offer none."""
     gcid: int | None = _within(None, 0, 7)
@@ -140,4 +142,5 @@ class StationConfig:
     @property
     def slot_numbers(self) -> tuple[int, ...]:
         """The slots in use, A being 0."""
-        return tuple(map(SLOT_NAMES.index, self.slots or SLOT_NAMES[: len(self.services) + 1]))
+        needed = len(self.services) * len(self.systems) + 1
+        return tuple(map(SLOT_NAMES.index, self.slots or SLOT_NAMES[:needed]))

@@ -43,8 +43,7 @@ def run_epochs(
             time_s = _smooth_all(settings, times_s[epoch], spans[epoch], seen, sky)
             if not _begins_frame(time_s, sky):
                 continue
-            _correct(state, ephemerides, time_s)
-            plan_frame(settings, state.schedule, sets, state.plan)
+            _make_frame(state, ephemerides, time_s)
             interval_s = settings.screening_interval_s
             if interval_s and needs_screening(sets[LONG], sky.frame_s, interval_s, state.screened):
                 state.unsent = True
@@ -57,17 +56,31 @@ def run_epochs(
 
 
 @kernel
-def _correct(state: State, ephemerides: Array[EphemerisRecord], time_s: float) -> None:
-    """From smoothed ranges to the frame's correction sets."""
+def _make_frame(state: State, ephemerides: Array[EphemerisRecord], time_s: float) -> None:
+    state.sky.switched = False
+    for each in state.sets:
+        each.count = 0
+    for system in range(state.settings.system_count):
+        _correct(state, ephemerides, system, time_s)
+    for antenna in state.sky.antennas:
+        if antenna.present:
+            antenna.frame_time_s = antenna.time_s
+    plan_frame(state.settings, state.sets, state.schedule, state.plan)
+
+
+@kernel
+def _correct(state: State, ephemerides: Array[EphemerisRecord], system: int, time_s: float) -> None:
+    """From one system's smoothed ranges to its corrections.
+
+    Each receiver delays the two systems differently, so each system has clocks of its own.
+    """
     settings, sky, tables, watches = state.settings, state.sky, state.tables, state.watches
-    list_satellites(settings, ephemerides, time_s, sky)
+    list_satellites(settings, ephemerides, system, time_s, sky)
     if settings.screening_interval_s:
-        sky.count = min(sky.count, MAX_MEASUREMENTS)
+        sky.count = min(sky.count, MAX_MEASUREMENTS - state.sets[LONG].count)
     for receiver, antenna in enumerate(sky.antennas):
         catch_slips(settings.smoothing, sky.svs[: sky.count], tables.scratch[0], antenna)
         enter_raw_corrections(sky.svs[: sky.count], receiver, antenna, tables)
-        if antenna.present:
-            antenna.frame_time_s = antenna.time_s
     watch_rates(settings, sky, watches)
     watch_gradients(settings, sky, tables.scratch[0], watches)
     for kind in range(FILTERS):

@@ -2,7 +2,8 @@
 
 The first slot opens with Types 4 and 2, in the order that lets a receiver tune at once. Each
 correction set goes whole into the first burst with room after the last. Only when the slots cannot
-hold them so are sets cut into linked pairs, and after that the lowest satellites are given up.
+hold them so are sets cut into linked pairs, then moved back into room left over, and after that
+satellites are given up: Galileo's before GPS's, and the lowest first.
 """
 
 import math
@@ -11,6 +12,8 @@ from typing import Annotated
 import numpy as np
 
 from gbas_air.errors import GbasError
+from gbas_air.gnss.satellites import MAX_SV
+from gbas_air.ground.config import SLOT_NAMES
 from gbas_air.ground.screened import Screened
 from gbas_air.ground.sets import CorrectionSet, rounded_up
 from gbas_air.ground.settings import Block, Settings
@@ -29,6 +32,7 @@ from gbas_air.vdb.writing import close_burst, write_corrections
 
 P_STEP_M_PER_M = 5e-6
 _FEWEST_SATELLITES = 4
+_WHOLE, _CUT, _BACKFILLED = range(3)  # the ways to lay a frame out
 _ALONE, _FIRST_OF_PAIR, _SECOND_OF_PAIR = 0, 1, 3
 _MEASUREMENT_TYPES = (
     records.L1_CA,
@@ -43,6 +47,7 @@ _TYPE_1_OCTETS, _TYPE_11_OCTETS = (17, 11), (14, 7)  # the block, and each measu
 class Schedule(Record):
     frames: int
     station_block: Block  # Type 2
+    given_up: Annotated[Ints, MAX_SV + 1]  # in how many frames each satellite found no room
 
 
 class Part(Record):
@@ -58,6 +63,7 @@ class Part(Record):
 class Plan(Record):
     count: int
     parts: Annotated[Array[Part], 2 * FILTERS]
+    rooms: Annotated[Ints, len(SLOT_NAMES)]  # the octets left in each burst
     bursts: int  # written since the caller last zeroed it
     message: CorrectionMessage
     application_data: Annotated[Octets, 256]
@@ -77,19 +83,19 @@ def check_room(settings: Settings, type_2_octets: int) -> None:
 
 @kernel
 def plan_frame(
-    settings: Settings, schedule: Schedule, sets: Array[CorrectionSet], plan: Plan
+    settings: Settings, sets: Array[CorrectionSet], schedule: Schedule, plan: Plan
 ) -> None:
     """Decide which message goes in which burst."""
-    room = MAX_APPLICATION_OCTETS - schedule.station_block.length
-    room -= _approach_block(settings, schedule).length
-    fill_bursts = False
-    while not _lay_out(settings, sets, room, fill_bursts, plan):
-        if fill_bursts:
-            lowest = sets[LONG].svs[sets[LONG].count - 1]  # that set lists every satellite
-            for each in sets:
-                if each.count and each.svs[each.count - 1] == lowest:
-                    each.count -= 1
-        fill_bursts = not fill_bursts
+    taken = schedule.station_block.length + _approach_block(settings, schedule).length
+    while True:
+        for way in (_WHOLE, _CUT, _BACKFILLED):
+            if _lay_out(settings, sets, taken, way, plan):
+                return
+        last = sets[LONG].svs[sets[LONG].count - 1]  # that set lists every satellite
+        schedule.given_up[last] += 1
+        for each in sets:
+            if each.count and each.svs[each.count - 1] == last:
+                each.count -= 1
 
 
 @kernel
@@ -109,18 +115,17 @@ def send_frame(
         for index in range(block.length):
             data[length + index] = block.octets[index]
         length += block.length
-    part = 0
     for burst in range(settings.slot_count):
-        while part < plan.count and plan.parts[part].burst == burst:
-            kind = plan.parts[part].kind
-            _compose(settings, sets[kind], plan.parts[part], screened, sky, plan.message)
-            message_type = 11 if kind == SHORT else 1
+        for part in plan.parts[: plan.count]:
+            if part.burst != burst:
+                continue
+            _compose(settings, sets[part.kind], part, screened, sky, plan.message)
+            message_type = 11 if part.kind == SHORT else 1
             length = write_corrections(
                 data, length, settings.identifier, message_type, plan.message
             )
             if length < 0:
                 raise OverflowError("a correction does not fit its message")
-            part += 1
         if length:
             start, ssid = offsets[plan.bursts], settings.burst_slots[0]
             offsets[plan.bursts + 1] = close_burst(data, length, ssid, octets, start)
@@ -138,29 +143,35 @@ def _approach_block(settings: Settings, schedule: Schedule) -> Block:
 
 @kernel
 def _lay_out(
-    settings: Settings, sets: Array[CorrectionSet], room: int, fill_bursts: bool, plan: Plan
+    settings: Settings, sets: Array[CorrectionSet], taken: int, way: int, plan: Plan
 ) -> bool:
-    """False if the slots cannot hold the frame. `fill_bursts` cuts sets to leave no room unused."""
+    """False if the slots cannot hold the frame this way, with `taken` octets of the first gone."""
+    rooms = plan.rooms
+    for burst in range(len(rooms)):
+        rooms[burst] = MAX_APPLICATION_OCTETS - (0 if burst else taken)
     burst = plan.count = 0
     for kind in range(FILTERS):
         if not settings.offered[kind]:
             continue
         count = sets[kind].count
         block, each = _TYPE_11_OCTETS if kind == SHORT else _TYPE_1_OCTETS
-        cut = min((room - block) // each, MAX_MEASUREMENTS)
-        if not (fill_bursts and 0 < cut < count <= cut + MAX_MEASUREMENTS):
+        cut = min((rooms[burst] - block) // each, MAX_MEASUREMENTS)
+        if not (way == _CUT and 0 < cut < count <= cut + MAX_MEASUREMENTS):
             cut = count if count <= MAX_MEASUREMENTS else count - MAX_MEASUREMENTS
         for half in range(1 + (cut < count)):
             first, last = (cut, count) if half else (0, cut)
             size = block + each * (last - first)
-            if size > room:
-                burst, room = burst + 1, MAX_APPLICATION_OCTETS
-            room -= size
+            burst = 0 if way == _BACKFILLED else burst
+            while size > rooms[burst]:
+                burst += 1
+                if burst == settings.slot_count:
+                    return False
+            rooms[burst] -= size
             part = plan.parts[plan.count]
             part.kind, part.first, part.last, part.burst = kind, first, last, burst
             part.flag = _ALONE if cut == count else _SECOND_OF_PAIR if half else _FIRST_OF_PAIR
             plan.count += 1
-    return burst < settings.slot_count
+    return True
 
 
 @kernel

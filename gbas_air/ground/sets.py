@@ -3,6 +3,7 @@
 import math
 from typing import Annotated
 
+from gbas_air.gnss.ephemeris import broadcast_iod
 from gbas_air.gnss.satellites import MAX_SV
 from gbas_air.ground.corrections import Tables, average, b_value_m
 from gbas_air.ground.monitors import CCD, GRADIENT, IONO_RATE, Watch, is_caught
@@ -43,17 +44,16 @@ def fill_set(
     time_s: float,
     filled: CorrectionSet,
 ) -> None:
-    """Enter every satellite that has a correction, carried from `time_s` to the frame's start.
+    """Add each listed satellite's correction, carried from `time_s` to the frame's start.
 
     In Types 1 and 11 an unusable satellite is listed with the invalid sigma. In a DFree set that
     code means an ionosphere-rate alarm, so the dual-frequency sets leave such a satellite out.
     """
-    filled.count = 0
     for index in range(sky.count):
         entry, sv = filled.entries[filled.count], listed(sky, index)
         filled.svs[filled.count] = sv
         mean_m, receivers = average(tables.raw_m[kind], index)
-        entry.ranging_source_id, entry.iod = source_id(sv), sky.sources[sv].ephemeris.iode
+        entry.ranging_source_id, entry.iod = source_id(sv), broadcast_iod(sky.sources[sv].ephemeris)
         entry.rrc_m_per_s = average(tables.rates_mps[kind], index)[0]
         entry.prc_m = mean_m + entry.rrc_m_per_s * (sky.frame_s - time_s)
         for receiver in range(MAX_RECEIVERS):

@@ -50,6 +50,7 @@ class Settings(Record, StationConfig):
     """The configuration's own numbers, and these that follow from the rest of it."""
 
     identifier: int
+    system_count: int
     r9_first: bool
     designator: int
     sigma_floor_m: float  # the accuracy curve's a2
@@ -73,6 +74,7 @@ def configure(config: StationConfig, antennas_m: Floats, settings: Settings) -> 
     for name in attrs.fields_dict(StationConfig).keys() & set(Settings.dtype.names or ()):
         setattr(settings, name, getattr(config, name))
     settings.identifier = identifier_code(config.gbas_id)
+    settings.system_count = len(config.systems)
     settings.r9_first = config.ephemeris_crc_order == "r9-first"
     settings.designator = designator = "ABC".index(config.accuracy_designator)
     settings.sigma_floor_m = GROUND_A2_M[designator] if config.a2_m is None else config.a2_m

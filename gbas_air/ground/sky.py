@@ -3,7 +3,7 @@
 import math
 from typing import Annotated
 
-from gbas_air.gnss.ephemeris import VALID_FOR_S, EphemerisRecord
+from gbas_air.gnss.ephemeris import EphemerisRecord, is_current
 from gbas_air.gnss.measurements import Observation
 from gbas_air.gnss.orbits import ANY_IOD, find_ephemeris, line_of_sight, transmitter
 from gbas_air.gnss.satellites import MAX_PRN, MAX_SV
@@ -65,7 +65,7 @@ class Sky(Record):
     sources: Annotated[Array[Source], MAX_SV + 1]
     switched: bool  # a satellite has changed its ephemeris in this frame
     count: int
-    svs: Annotated[Ints, MAX_PRN]  # those listed, highest first
+    svs: Annotated[Ints, MAX_PRN]  # those listed of one system, highest first
 
 
 @kernel
@@ -83,11 +83,11 @@ def smooth(settings: Smoothing, time_s: float, seen: Array[Observation], antenna
 
 @kernel
 def list_satellites(
-    settings: Settings, ephemerides: Array[EphemerisRecord], time_s: float, sky: Sky
+    settings: Settings, ephemerides: Array[EphemerisRecord], system: int, time_s: float, sky: Sky
 ) -> None:
-    """Model the range of every healthy satellite, and list those above the mask, highest first."""
-    sky.count, sky.switched = 0, False
-    for sv in range(1, MAX_PRN + 1):
+    """Model the ranges of a system's healthy satellites, and list those above the mask."""
+    sky.count = 0
+    for sv in range(system * MAX_PRN + 1, (system + 1) * MAX_PRN + 1):
         tracked = False
         for antenna in sky.antennas:
             tracked |= _is_tracked(antenna, sv)
@@ -149,7 +149,7 @@ def _choose_ephemeris(
     """
     source = sky.sources[sv]
     held = source.ephemeris
-    current = held.sv == sv and abs(time_s - held.toe_s) <= VALID_FOR_S
+    current = held.sv == sv and is_current(held, time_s)
     if not current or source.newer_s or time_s - source.checked_s >= _EPHEMERIS_CHECK_S:
         source.checked_s = time_s
         index = find_ephemeris(ephemerides, sv, ANY_IOD, time_s)

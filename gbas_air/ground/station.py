@@ -1,6 +1,7 @@
 """The ground station as users hold it: a thin shell around one state record and its kernel."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from typing import Any, Self, cast
 
@@ -9,11 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gbas_air import saving
-from gbas_air.errors import GbasError
-from gbas_air.gnss.ephemeris import VALID_FOR_S, Ephemeris, EphemerisRecord, as_records
+from gbas_air.errors import GbasError, GbasWarning
+from gbas_air.gnss.ephemeris import (
+    LONGEST_VALID_S,
+    Ephemeris,
+    EphemerisRecord,
+    as_records,
+)
 from gbas_air.gnss.measurements import Measurements, Observation, Observations
-from gbas_air.gnss.satellites import GROWN_SINCE_VERSION_1
-from gbas_air.gnss.signals import satellite_name
+from gbas_air.gnss.satellites import GROWN_SINCE_VERSION_1, satellite_name
 from gbas_air.ground.config import StationConfig
 from gbas_air.ground.epoch import TAG_TOLERANCE_S, run_epochs
 from gbas_air.ground.monitors import MONITOR_NAMES
@@ -82,6 +87,7 @@ class Station:
         self._states = State.zeros(1)
         self._state = state = self._states[0]
         self._bursts_sent = self._states["plan"]["bursts"]
+        self._given_up, self._warned = state.schedule.given_up, False
         self._slot_count = len(config.slot_numbers)
         configure(config, self._antennas_m, state.settings)
         blocks = type_4_blocks(config, self._approaches)
@@ -103,6 +109,12 @@ class Station:
             _ground_monitor(sv, monitor, records.item(sv, monitor))
             for sv, monitor in np.argwhere(records["frames"]).tolist()
         )
+
+    @property
+    def given_up(self) -> dict[str, int]:
+        """For each satellite that the slots had no room for, in how many frames."""
+        frames = self._given_up
+        return {satellite_name(sv): int(frames[sv]) for sv in np.flatnonzero(frames).tolist()}
 
     def add_ephemeris(self, ephemeris: Ephemeris) -> None:
         """Add a clock and orbit, any time before it is needed. Expired ones are forgotten."""
@@ -177,8 +189,16 @@ class Station:
         self._bursts_sent[0] = epoch = 0
         while (epoch := run_epochs(*inputs, epoch)) < len(times_s):
             self._screen()
+        if not self._warned and np.count_nonzero(self._given_up):
+            self._warn_of_room()
         count = int(self._bursts_sent[0])
         return Broadcast(bursts_s[:count], offsets[: count + 1], octets[: offsets[count]].copy())
+
+    def _warn_of_room(self) -> None:
+        self._warned = True
+        names = ", ".join(self.given_up)
+        advice = "give it more slots, or fewer services"
+        warnings.warn(f"the station had no room for {names}: {advice}", GbasWarning, stacklevel=4)
 
     def _screen(self) -> None:
         from gbas_air.ground.screening_hook import screen_frame  # it brings in scipy
@@ -197,7 +217,7 @@ class Station:
     def _records(self) -> Array[EphemerisRecord]:
         """The ephemerides as the kernels read them, rebuilt after any is added."""
         if self._ephemeris_records is None:
-            oldest_s = self._state.sky.frame_s - VALID_FOR_S
+            oldest_s = self._state.sky.frame_s - LONGEST_VALID_S
             held = self._ephemerides.items()
             self._ephemerides = {key: each for key, each in held if each.toe_s >= oldest_s}
             self._ephemeris_records = as_records(self._ephemerides.values())

@@ -49,7 +49,7 @@ def project(rows: Array[Row], tan_gpa: float) -> bool:
     Measuring directions from their weighted mean removes the clock and leaves a 3 x 3 system.
     An along-track error moves the glide path too, so s_vert = s_z + s_x tan(GPA).
     """
-    means = (_mean_direction(rows, 0), _mean_direction(rows, 1))
+    means = (mean_direction(rows, 0)[0], mean_direction(rows, 1)[0])
     a = b = c = (0.0, 0.0, 0.0)
     for row in rows:
         if row.used:
@@ -79,10 +79,11 @@ def count_used(rows: Array[Row]) -> int:
 
 
 @kernel
-def _mean_direction(rows: Array[Row], clock: int) -> Vector:
+def mean_direction(rows: Array[Row], clock: int) -> tuple[Vector, float]:
+    """The weighted mean direction of the rows that share a clock, and their whole weight."""
     total, weight = (0.0, 0.0, 0.0), 0.0
     for row in rows:
         if row.used and row.clock == clock:
             total = add(total, scale(load(row.direction), row.weight))
             weight += row.weight
-    return scale(total, 1.0 / weight) if weight > 0.0 else total
+    return scale(total, 1.0 / weight) if weight > 0.0 else total, weight

@@ -28,6 +28,8 @@ class ReceiverConfig:
     """The best service wanted: gast-c, gast-d, dfree, ifree or hybrid."""
     channel: int | None = attrs.field(default=None, validator=between(20001, 39999))
     """Selects an approach or a positioning service. None takes the first station's positioning."""
+    systems: str = one_of("systems", "G", "GE", default="G")
+    """G uses GPS, and GE Galileo too where the station corrects it."""
     liftoff_time_s: float | None = attrs.field(default=None, validator=between(0.0, math.inf))
     """GPS time of lift-off, which gates the GAST D monitors. None means long ago."""
     exclusion: bool = True

@@ -26,7 +26,7 @@ from gbas_air.receiver.ranging.ionosphere import watch_ionosphere
 from gbas_air.receiver.ranging.ranges import enter_uncorrected
 from gbas_air.receiver.ranging.sky import locate, look, smooth
 from gbas_air.receiver.reasons import Exclusion, Flag
-from gbas_air.receiver.services import choose_service, lose_gast_d
+from gbas_air.receiver.services import choose_service, lose_gast_d, lost_systems
 from gbas_air.receiver.state import State
 from gbas_air.records import Array, Grid
 from gbas_air.smoothing.track import LONG
@@ -101,7 +101,7 @@ def _solve_epoch(
     """Returns the active service and the preferred one."""
     settings, radio, sky, motion = state.settings, state.radio, state.sky, state.motion
     sets, out = radio.corrections.sets, state.output
-    smooth(settings.smoothing, time_s, seen, sky)
+    smooth(settings, time_s, seen, sky)
     unusable = tune(settings, time_s, state.region.admitted, radio)
     out.flags = unusable | locate(settings, radio.corrections, ephemerides, sky)
     if unusable:
@@ -141,6 +141,7 @@ def _publish(state: State, active: int, preferred: int, satellites: Array[Satell
     out.flags |= solution.flags | held_flags(settings, sky.time_s, tested, state.inconsistency)
     if solution.solved:
         out.velocity_valid, out.in_approach_region = motion.velocity_valid, state.region.inside
+        out.fallback |= lost_systems(settings.system_count, solution)
         publish_solution(settings, radio, sky.station_distance_m, active, solution, out)
         guide(settings, radio, load(solution.position_m), load(motion.velocity_mps), out)
     publish_ranges(solution, state.solutions[preferred], satellites)

@@ -58,7 +58,7 @@ class _Epoch(Generic[Real, Whole, Truth]):
     north_mps: Real
     up_mps: Real
     clock_m: Real
-    """The receiver's clock against the station's reference."""
+    """The receiver's clock against the station's reference for GPS, or without GPS for Galileo."""
     vpl_m: Real
     """The vertical level, and the bounds it is the largest of."""
     vpl_h0_m: Real
@@ -187,7 +187,7 @@ class Output(_Epoch[float, int, bool]):
     flags: tuple[Reason, ...]
     """Why the output, or a part of it, is not valid."""
     fallback: tuple[Reason, ...]
-    """Why the active service is GAST C when a better one was selected."""
+    """Why it has less than was selected: GAST C for a better service, or one system for two."""
     _satellite_records: bytes = attrs.field(repr=False)
 
     @classmethod

@@ -39,10 +39,12 @@ class Flag(enum.IntEnum):
     GEOMETRY_SCREENING = 1 << 29
     NO_RETURN_BELOW_200_FT = 1 << 30
     SECOND_FREQUENCY_LOST = 1 << 31
+    GPS_LOST = 1 << 32
+    GALILEO_LOST = 1 << 33
 
 
 class Exclusion(enum.IntEnum):
-    """The first of these that applies is a satellite's reason."""
+    """Why a satellite is left out. The numbers are stored and sent, so new ones go last."""
 
     USED = 0
     NOT_TRACKED = 1
@@ -62,6 +64,7 @@ class Exclusion(enum.IntEnum):
     CCD_HISTORY = 15
     RESIDUAL = 16
     NO_SOLUTION = 17
+    SYSTEM_OFF = 18
 
 
 MESSAGES = {
@@ -75,7 +78,7 @@ MESSAGES = {
         "the broadcast ephemeris CRCs match only in the other octet order: "
         "change ephemeris_crc_order"
     ),
-    "too_few_satellites": "fewer than four satellites are usable",
+    "too_few_satellites": "fewer than four satellites are usable, or five of two systems",
     "singular_geometry": "the satellites in use do not fix a position",
     "inconsistent_ranges": "the ranges disagree, and no satellite can be singled out",
     "correction_magnitude": "the corrections move the position too far",
@@ -100,6 +103,8 @@ MESSAGES = {
     "geometry_screening": "the position leans too hard on one or two satellites",
     "no_return_below_200_ft": "GAST D was lost, and does not return below 200 ft",
     "second_frequency_lost": "too few satellites are tracked on the second band",
+    "gps_lost": "no GPS satellite is usable, so the position is Galileo's alone",
+    "galileo_lost": "no Galileo satellite is usable, so the position is GPS's alone",
     "used": "in the solution",
     "not_tracked": "no usable code range at this epoch",
     "no_correction": "the station sends no correction for it",
@@ -118,6 +123,7 @@ MESSAGES = {
     "ccd_history": "its CCD history has gaps, and fault detection has not cleared it",
     "residual": "its range disagrees with the others",
     "no_solution": "usable, but there is no solution to use it in",
+    "system_off": "its system is not among the receiver's systems",
 }
 
 

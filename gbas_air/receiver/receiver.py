@@ -9,7 +9,7 @@ import numpy as np
 
 from gbas_air import saving
 from gbas_air.errors import GbasError
-from gbas_air.gnss.ephemeris import VALID_FOR_S, Ephemeris, EphemerisRecord, as_records
+from gbas_air.gnss.ephemeris import LONGEST_VALID_S, Ephemeris, EphemerisRecord, as_records
 from gbas_air.gnss.measurements import Measurements, Observation, Observations, checked_time
 from gbas_air.gnss.satellites import GROWN_SINCE_VERSION_1
 from gbas_air.receiver.config import ReceiverConfig
@@ -188,7 +188,7 @@ class Receiver:
         """The ephemerides as the kernels read them, rebuilt after any is added."""
         if self._ephemeris_records is None:
             channels = self._state[0].sky.channels
-            oldest_s = self.time_s - VALID_FOR_S
+            oldest_s = self.time_s - LONGEST_VALID_S
             held = self._ephemerides.items()
             self._ephemerides = {key: each for key, each in held if each.toe_s >= oldest_s}
             # Each channel keeps its ephemeris, so that when another arrives changes no result.

@@ -17,10 +17,14 @@ solutions are made from filters that all run all the time, so a switch leaves no
                  ifree    an alarm
     any dual     gast-c   the choice above is flagged, GAST C does better, and there is no alarm:
                           under a front, single-frequency smoothing is the worst place to go
+
+With two systems, every service goes on with either alone. Each has its own clock, so nothing but
+the geometry changes.
 """
 
 import math
 
+from gbas_air.gnss.satellites import GALILEO, GPS
 from gbas_air.gnss.vectors import load
 from gbas_air.integrity.limits import DECISION_HEIGHT_M
 from gbas_air.jit import kernel
@@ -57,6 +61,14 @@ def choose_service(state: State, alarm: bool) -> tuple[int, int]:
             out.fallback = solutions[active].flags
             return GAST_C, preferred
     return active, preferred
+
+
+@kernel
+def lost_systems(system_count: int, solution: Solution) -> int:
+    """For `fallback`: which of two selected systems has no satellite in a solution."""
+    if system_count > 1 and math.isnan(solution.clocks_m[GALILEO]):
+        return Flag.GALILEO_LOST.value
+    return Flag.GPS_LOST.value if math.isnan(solution.clocks_m[GPS]) else 0
 
 
 @kernel

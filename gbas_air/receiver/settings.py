@@ -26,6 +26,7 @@ class Settings(Record, ReceiverConfig):
     """The configuration's own numbers, and these that follow from the rest of it."""
 
     wanted: int  # the service selected
+    system_count: int
     selector: int  # the channel's RPDS or RSDS
     r9_first: bool
     noise_curve: Annotated[Floats, 3]
@@ -43,6 +44,7 @@ def configure(config: ReceiverConfig, settings: Settings) -> None:
     for name in attrs.fields_dict(ReceiverConfig).keys() & set(Settings.dtype.names or ()):
         setattr(settings, name, getattr(config, name))
     settings.wanted = SERVICE_NAMES.index(config.service)
+    settings.system_count = len(config.systems)
     settings.selector = split_channel(config.channel)[1] if config.channel else ANY_STATION
     settings.r9_first = config.ephemeris_crc_order == "r9-first"
     settings.noise_curve[:] = AIR_NOISE[config.accuracy_designator]

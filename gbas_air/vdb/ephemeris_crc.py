@@ -4,13 +4,15 @@ import math
 from collections import namedtuple
 from typing import Any
 
-from gbas_air.gnss.ephemeris import BROADCAST_STEP, EphemerisRecord
+from gbas_air.gnss.ephemeris import BROADCAST_STEP, GALILEO_STEP, EphemerisRecord
+from gbas_air.gnss.satellites import GALILEO, system_of
 from gbas_air.gnss.time import WEEK_S
 from gbas_air.jit import kernel
 
 _POLYNOMIAL = 0x8408  # x^16 + x^12 + x^5 + 1, reflected: each byte goes in low bit first
 _Steps = namedtuple("_Steps", list(BROADCAST_STEP))  # type: ignore[misc]
 _STEP: Any = _Steps._make(BROADCAST_STEP.values())  # a kernel cannot read a dictionary
+_GALILEO_STEP: Any = _Steps._make(GALILEO_STEP.values())
 
 
 @kernel
@@ -18,8 +20,10 @@ def ephemeris_crc(ephemeris: EphemerisRecord) -> int:
     """The CRC of subframes 1 to 3, masked, with r1 in bit 0 (Annex 10 3.6.4.2.3).
 
     The mask keeps only what the record holds, so the bits are rebuilt from its values.
+    For Galileo, by our extension, it is of the same values in Galileo's steps, 32 bits each.
     """
-    step, crc = _STEP, 0
+    galileo = system_of(ephemeris.sv) == GALILEO
+    step, crc = _GALILEO_STEP if galileo else _STEP, 0
     # Each row is a value in steps, its bits, and the masked bits that follow it.
     for steps, bits, masked in (
         (float(ephemeris.iodc >> 8), 24, 88),
@@ -48,6 +52,8 @@ def ephemeris_crc(ephemeris: EphemerisRecord) -> int:
         (float(ephemeris.iode), 8, 0),
         (ephemeris.idot_rad_per_s / step.idot_rad_per_s, 14, 2),
     ):
+        if galileo:
+            bits, masked = 32, 0
         word = math.floor(steps + 0.5) << masked % 8
         for shift in range(bits + masked % 8 - 8, -8 - masked // 8 * 8, -8):
             crc ^= word >> shift & 0xFF if shift >= 0 else 0

@@ -83,6 +83,8 @@
 #define GBAS_AIR_FLAG_GEOMETRY_SCREENING (UINT64_C(1) << 29)
 #define GBAS_AIR_FLAG_NO_RETURN_BELOW_200_FT (UINT64_C(1) << 30)
 #define GBAS_AIR_FLAG_SECOND_FREQUENCY_LOST (UINT64_C(1) << 31)
+#define GBAS_AIR_FLAG_GPS_LOST (UINT64_C(1) << 32)
+#define GBAS_AIR_FLAG_GALILEO_LOST (UINT64_C(1) << 33)
 
 /* Why a satellite is used or left out. */
 #define GBAS_AIR_SATELLITE_USED 0
@@ -103,6 +105,7 @@
 #define GBAS_AIR_SATELLITE_CCD_HISTORY 15
 #define GBAS_AIR_SATELLITE_RESIDUAL 16
 #define GBAS_AIR_SATELLITE_NO_SOLUTION 17
+#define GBAS_AIR_SATELLITE_SYSTEM_OFF 18
 
 typedef struct gbas_air_fault {
     /* A GBAS_AIR_FAULT_ number, or 0 for none. */
@@ -270,6 +273,8 @@ static inline const char *gbas_air_flag_name(uint64_t flag) {
     case GBAS_AIR_FLAG_GEOMETRY_SCREENING: return "geometry_screening";
     case GBAS_AIR_FLAG_NO_RETURN_BELOW_200_FT: return "no_return_below_200_ft";
     case GBAS_AIR_FLAG_SECOND_FREQUENCY_LOST: return "second_frequency_lost";
+    case GBAS_AIR_FLAG_GPS_LOST: return "gps_lost";
+    case GBAS_AIR_FLAG_GALILEO_LOST: return "galileo_lost";
     default: return "unknown";
     }
 }

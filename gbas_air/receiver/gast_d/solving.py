@@ -4,11 +4,11 @@ import math
 
 from gbas_air.integrity.levels import largest_slopes, reference_receivers
 from gbas_air.integrity.monitors import largest_bias_m, rrfm_sigma_m
-from gbas_air.integrity.projection import LATERAL, VERTICAL, Row, X, count_used
+from gbas_air.integrity.projection import LATERAL, VERTICAL, Row, X
 from gbas_air.jit import kernel
 from gbas_air.receiver.gast_d.satellites import Gates, Watch, settle_histories
 from gbas_air.receiver.output import EpochRecord
-from gbas_air.receiver.position.fitting import UNKNOWNS, fit, fit_consistent
+from gbas_air.receiver.position.fitting import fit, fit_consistent, spare_rows
 from gbas_air.receiver.position.solution import Solution
 from gbas_air.receiver.radio.conditions import service_flags
 from gbas_air.receiver.radio.corrections import PAIRED_LONG, PAIRED_SHORT
@@ -48,7 +48,7 @@ def fit_30_s(
 ) -> int:
     """The residual test, which also vouches for gaps in CCD histories, and then the position."""
     flags = fit_consistent(settings, tan_gpa, solution)
-    redundant = count_used(solution.rows[: solution.count]) > UNKNOWNS
+    redundant = spare_rows(solution.rows[: solution.count]) > 0
     vouched = flags == 0 and redundant and solution.chi2 <= solution.chi2_limit
     if settle_histories(settings, gates, vouched, watches, solution):
         flags = fit_consistent(settings, tan_gpa, solution)

@@ -2,15 +2,16 @@
 
 import math
 
+from gbas_air.gnss.satellites import GALILEO, GPS, SYSTEMS
 from gbas_air.gnss.vectors import add, dot, load, scale, store, subtract
-from gbas_air.integrity.projection import count_used, project
+from gbas_air.integrity.projection import Row, count_used, mean_direction, project
 from gbas_air.jit import kernel
 from gbas_air.receiver.position.solution import Solution, leave_out
 from gbas_air.receiver.reasons import Exclusion, Flag
 from gbas_air.receiver.settings import Settings
-from gbas_air.records import Record
+from gbas_air.records import Array, Record
 
-UNKNOWNS = 4
+UNKNOWNS = 4  # with one clock
 _MOST_EXCLUSIONS = 2
 _NO_REDUNDANCY = 1e-9
 
@@ -25,23 +26,27 @@ def fit(tan_gpa: float, solution: Solution) -> int:
     rows, ranges = solution.rows[: solution.count], solution.ranges
     solution.solved = project(rows, tan_gpa)
     if not solution.solved:
-        too_few = count_used(rows) < UNKNOWNS
+        too_few = spare_rows(rows) < 0
         return (Flag.TOO_FEW_SATELLITES if too_few else Flag.SINGULAR_GEOMETRY).value
     offset_m = (0.0, 0.0, 0.0)
     for index, row in enumerate(rows):
         if row.used:
             offset_m = add(offset_m, scale(load(row.s), ranges[index].misfit_m))
     store(solution.offset_m, offset_m)
-    total_m = weight = 0.0
     for index, row in enumerate(rows):
         ranges[index].residual_m = ranges[index].misfit_m + dot(load(row.direction), offset_m)
-        if row.used:
-            total_m += row.weight * ranges[index].residual_m
-            weight += row.weight
-    solution.clock_m = total_m / weight
-    for index in range(len(rows)):
-        ranges[index].residual_m -= solution.clock_m
+    _fit_clocks(solution)
     return 0
+
+
+@kernel
+def spare_rows(rows: Array[Row]) -> int:
+    """How many more satellites are in use than there are unknowns: a position, and their clocks."""
+    galileo = 0
+    for row in rows:
+        galileo += row.used and row.clock == GALILEO
+    used = count_used(rows)
+    return used - UNKNOWNS - (0 < galileo < used)
 
 
 @kernel
@@ -52,7 +57,7 @@ def fit_consistent(settings: Settings, tan_gpa: float, solution: Solution) -> in
         flags = fit(tan_gpa, solution)
         if flags:
             return flags
-        spare = count_used(rows) - UNKNOWNS
+        spare = spare_rows(rows)
         solution.chi2, solution.chi2_limit = _chi2(solution), limits[spare]
         if solution.chi2 <= solution.chi2_limit or not settings.exclusion:
             return 0
@@ -78,20 +83,36 @@ def held_flags(settings: Settings, time_s: float, flags: int, last: Inconsistenc
 def suspects(solution: Solution) -> tuple[int, float, float]:
     """The row whose removal lowers chi-square most, by how much, and the next largest drop."""
     rows = solution.rows[: solution.count]
-    total, weight = (0.0, 0.0, 0.0), 0.0
-    for row in rows:
-        if row.used:
-            total, weight = add(total, scale(load(row.direction), row.weight)), weight + row.weight
+    means = mean_direction(rows, GPS), mean_direction(rows, GALILEO)
     worst, largest, runner_up = 0, 0.0, 0.0
     for index, row in enumerate(rows):
-        from_mean = subtract(scale(total, 1.0 / weight), load(row.direction))
+        if not row.used:
+            continue
+        mean, weight = means[row.clock]
+        from_mean = subtract(mean, load(row.direction))
         redundancy = 1.0 - dot(load(row.s), from_mean) - row.weight / weight
-        if row.used and redundancy > _NO_REDUNDANCY:
+        if redundancy > _NO_REDUNDANCY:
             drop = row.weight * solution.ranges[index].residual_m ** 2 / redundancy
             runner_up = max(runner_up, min(largest, drop))
             if drop > largest:
                 worst, largest = index, drop
     return worst, largest, runner_up
+
+
+@kernel
+def _fit_clocks(solution: Solution) -> None:
+    """Each system's clock is its weighted mean residual, which then comes off its residuals."""
+    rows, ranges, clocks_m = solution.rows[: solution.count], solution.ranges, solution.clocks_m
+    for system in range(SYSTEMS):
+        total_m = weight = 0.0
+        for index, row in enumerate(rows):
+            if row.used and row.clock == system:
+                total_m += row.weight * ranges[index].residual_m
+                weight += row.weight
+        clocks_m[system] = total_m / weight if weight else math.nan
+    for index, row in enumerate(rows):
+        ranges[index].residual_m -= clocks_m[row.clock]
+    solution.clock_m = clocks_m[GALILEO if math.isnan(clocks_m[GPS]) else GPS]
 
 
 @kernel

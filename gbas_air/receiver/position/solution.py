@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from gbas_air.gnss.satellites import MAX_SV
+from gbas_air.gnss.satellites import MAX_SV, SYSTEMS
 from gbas_air.integrity.projection import Row
 from gbas_air.jit import Floats, kernel
 from gbas_air.records import Array, Record
@@ -38,7 +38,8 @@ class Solution(Record):
     ranges: Annotated[Array[Range], MAX_SV]
     offset_m: Annotated[Floats, 3]  # from the geometry's position, in the approach frame
     position_m: Annotated[Floats, 3]
-    clock_m: float
+    clocks_m: Annotated[Floats, SYSTEMS]  # NaN for a system with no satellite in use
+    clock_m: float  # the first of those
     chi2: float
     chi2_limit: float
     correction_shift_m: float

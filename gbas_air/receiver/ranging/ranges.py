@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from gbas_air.gnss.satellites import system_of
 from gbas_air.gnss.vectors import load, store
 from gbas_air.integrity.projection import MAX_RECEIVERS, Row
 from gbas_air.integrity.sigmas import (
@@ -62,8 +63,8 @@ def enter_uncorrected(corrections: CorrectionSet, sky: Sky, solution: Solution) 
     solution.solved, solution.flags, solution.count = False, 0, sky.count
     for index in range(sky.count):
         channel, each, row = channel_at(sky, index), solution.ranges[index], solution.rows[index]
-        reason = Exclusion.NO_CORRECTION if channel.track.samples > 0 else Exclusion.NOT_TRACKED
-        enter_range(corrections, channel, sky.time_s, LONG, reason.value, each, row)
+        reason = Exclusion.NO_CORRECTION.value if channel.track.samples > 0 else channel.now.fault
+        enter_range(corrections, channel, sky.time_s, LONG, reason, each, row)
 
 
 @kernel
@@ -74,7 +75,7 @@ def admission(
     sv, view = channel.sv, channel.now
     entry = held.sets[kind].by_sv[sv]
     if channel.track.samples == 0:
-        return Exclusion.NOT_TRACKED.value
+        return view.fault
     if not (is_listed(held.sets[LONG], sv) and is_listed(held.sets[kind], sv)):
         return Exclusion.NO_CORRECTION.value
     if kind >= DFREE and entry.iod != held.sets[LONG].by_sv[sv].iod:
@@ -104,6 +105,7 @@ def enter_range(
     """P + PRC + RRC (t - t_z) + TC + c dt_sv (Annex 10 3.6.5.2). False if there is a reason."""
     view = channel.now
     each.sv, each.reason, row.used = channel.sv, reason, reason == Exclusion.USED
+    row.clock = system_of(channel.sv)
     samples = channel.track.dual_samples if kind >= DFREE else channel.track.samples
     each.smoothed_m = channel.track.smoothed_m[kind] if samples > 0 else math.nan
     each.corrected_m = each.misfit_m = row.variance_m2 = math.nan

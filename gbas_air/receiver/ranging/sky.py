@@ -3,11 +3,11 @@
 import math
 from typing import Annotated
 
-from gbas_air.gnss.ephemeris import VALID_FOR_S, EphemerisRecord
+from gbas_air.gnss.ephemeris import EphemerisRecord, broadcast_iod, is_current
 from gbas_air.gnss.geodesy import to_frame, to_geodetic
 from gbas_air.gnss.measurements import Observation
 from gbas_air.gnss.orbits import ANY_IOD, find_ephemeris, line_of_sight, transmitter
-from gbas_air.gnss.satellites import MAX_SV
+from gbas_air.gnss.satellites import MAX_SV, system_of
 from gbas_air.gnss.vectors import Vector, load, norm, store, subtract
 from gbas_air.integrity.sigmas import curve_m, troposphere_m
 from gbas_air.jit import Floats, Ints, kernel
@@ -17,7 +17,7 @@ from gbas_air.receiver.radio.heard import Radio
 from gbas_air.receiver.reasons import Exclusion, Flag
 from gbas_air.receiver.settings import Settings
 from gbas_air.records import Array, Record
-from gbas_air.smoothing.track import LONG, Smoothing, Track, update_track
+from gbas_air.smoothing.track import LONG, Track, update_track
 from gbas_air.vdb.ephemeris_crc import crc_field, ephemeris_crc
 
 # A wild trial position must not blow up the troposphere's exponential.
@@ -28,7 +28,7 @@ class View(Record):
     """One satellite at this epoch, as every service sees it."""
 
     located: bool
-    fault: int  # an Exclusion that its ephemeris earns
+    fault: int  # the Exclusion that its tracking or its ephemeris earns
     moved_from_m: Annotated[Floats, 3]  # its position and clock at the last epoch
     last_clock_m: float
     direction: Annotated[Floats, 3]
@@ -69,13 +69,16 @@ def channel_at(sky: Sky, index: int) -> Channel:
 
 
 @kernel
-def smooth(settings: Smoothing, time_s: float, seen: Array[Observation], sky: Sky) -> None:
+def smooth(settings: Settings, time_s: float, seen: Array[Observation], sky: Sky) -> None:
     """Move the clock on, and run every filter of every satellite measured."""
     sky.last_epoch_s, sky.time_s, sky.count = sky.time_s, time_s, len(seen)
     for index, each in enumerate(seen):
         sky.svs[index], channel = each.sv, sky.channels[each.sv]
         channel.now.elevation_deg, channel.now.iono_alarm = math.nan, Exclusion.USED
-        update_track(channel.track, each, time_s, sky.last_epoch_s, settings)
+        channel.now.fault = Exclusion.SYSTEM_OFF
+        if system_of(each.sv) < settings.system_count:
+            channel.now.fault = Exclusion.NOT_TRACKED
+            update_track(channel.track, each, time_s, sky.last_epoch_s, settings.smoothing)
 
 
 @kernel
@@ -90,15 +93,16 @@ def locate(
     for index in range(sky.count):
         channel = channel_at(sky, index)
         view, source = channel.now, held.sources[channel.sv]
-        view.located = channel.track.samples > 0 and _choose_ephemeris(
-            held.sets[LONG], ephemerides, sky.time_s, channel
-        )
+        view.located = False
+        if channel.track.samples == 0:
+            continue
+        view.located = _choose_ephemeris(held.sets[LONG], ephemerides, sky.time_s, channel)
         view.fault = Exclusion.USED if view.located else Exclusion.NO_EPHEMERIS
         if not view.located:
             continue
         ephemeris = ephemerides[channel.ephemeris]
         _move(ephemeris, sky.time_s, sky.last_epoch_s, channel)
-        if source.has_crc and source.crc_iod == ephemeris.iode:
+        if source.has_crc and source.crc_iod == broadcast_iod(ephemeris):
             ours = source.crc == crc_field(channel.crc, settings.r9_first)
             other = source.crc == crc_field(channel.crc, not settings.r9_first)
             agreeing += ours and not other
@@ -139,7 +143,7 @@ def _choose_ephemeris(
     iod = corrections.by_sv[channel.sv].iod if is_listed(corrections, channel.sv) else ANY_IOD
     if 0 <= channel.ephemeris < len(ephemerides):
         held = ephemerides[channel.ephemeris]
-        if iod in (ANY_IOD, held.iode) and abs(time_s - held.toe_s) <= VALID_FOR_S:
+        if iod in (ANY_IOD, broadcast_iod(held)) and is_current(held, time_s):
             return True
     channel.ephemeris = find_ephemeris(ephemerides, channel.sv, iod, time_s)
     channel.located_s = 0.0
