@@ -9,7 +9,7 @@ import numpy as np
 
 from gbas_air.errors import GbasError
 from gbas_air.gnss.measurements import Observation
-from gbas_air.gnss.signals import satellite_name, sv_of
+from gbas_air.gnss.satellites import GALILEO, GPS, satellite_name, sv_of
 from gbas_air.jit import Floats
 from gbas_air.records import Array, Grid
 from gbas_air.settings import one_of
@@ -26,7 +26,9 @@ PLACES = {
     "everywhere": (AIRCRAFT, 1, 2, 3, 4),
     **{f"reference-{number}": (number,) for number in (1, 2, 3, 4)},
 }
-CHOICES = ("highest", "lowest", "all")
+# The groups of satellites that a fault can strike, and their systems.
+GROUPS = {"all": (GPS, GALILEO), "gps": (GPS,), "galileo": (GALILEO,)}
+CHOICES = ("highest", "lowest", *GROUPS)
 
 
 def _satellite(name: str) -> str:
@@ -89,7 +91,7 @@ class RangeFault(Fault, abc.ABC):
     """A fault that changes code or carrier."""
 
     satellite: str = satellite_field("highest")
-    """Such as G05; all; or the highest, or the lowest above 15 degrees, at the fault's start."""
+    """Such as G05 or E11; all, gps or galileo; or the highest, or lowest above 15 degrees."""
     at: str = place_field("everywhere")
     """aircraft, station, everywhere, or reference-1 to reference-4."""
 

@@ -12,10 +12,19 @@ from gbas_air.errors import GbasError, GbasWarning
 from gbas_air.gnss.ephemeris import Ephemeris
 from gbas_air.gnss.geodesy import to_geodetic
 from gbas_air.gnss.measurements import Observation, Observations
-from gbas_air.gnss.signals import MAX_SV, satellite_name, sv_of
+from gbas_air.gnss.satellites import MAX_PRN, MAX_SV, satellite_name, sv_of
 from gbas_air.jit import Floats, Ints
 from gbas_air.records import Array, Grid
-from gbas_air.sim.fault import CHOICES, PLACES, Burst, Fault, RadioFault, RangeFault, Signals
+from gbas_air.sim.fault import (
+    CHOICES,
+    GROUPS,
+    PLACES,
+    Burst,
+    Fault,
+    RadioFault,
+    RangeFault,
+    Signals,
+)
 from gbas_air.sim.faults import MAX_FAULTS, fault_from_table, fault_table
 from gbas_air.sim.frame import Frame
 from gbas_air.sim.sky import Look, Sky
@@ -75,11 +84,9 @@ class Injector:
             start_s, end_s = (self._zero_s + edge_s - _EARLY_S for edge_s in fault.span_s)
             if antenna not in PLACES[fault.at] or times_s[-1] < start_s or times_s[0] >= end_s:
                 continue
-            epochs, columns = slice(*times_s.searchsorted((start_s, end_s))), slice(None)
+            epochs = slice(*times_s.searchsorted((start_s, end_s)))
             svs: Ints = rows["sv"][0]
-            if not fault.strikes_all:
-                column = int((svs == sv).argmax())
-                columns = slice(column, column + int(svs[column] == sv))
+            columns = slice(None) if fault.strikes_all else _columns(svs, fault.satellite, sv)
             if epochs.start < epochs.stop:
                 signals = Signals(
                     rows[epochs, columns],
@@ -132,7 +139,7 @@ class Injector:
         start_s = np.array([self._zero_s + fault.start_s])
         onset = self._sky.look(start_s, np.arange(MAX_SV + 1))[0]
         sines = np.nan_to_num(onset["direction"][:, 2], nan=-math.inf)
-        if fault.satellite == "all":
+        if fault.satellite in GROUPS:
             return _Aimed(fault, 0, onset)
         if fault.satellite not in CHOICES:
             sv = sv_of(fault.satellite)
@@ -148,6 +155,12 @@ class Injector:
             message = f"{where}: {fault.satellite} is below the horizon; in view are {in_view}"
             warnings.warn(message, GbasWarning, stacklevel=2)
         return _Aimed(fault, sv, onset)
+
+
+def _columns(svs: Ints, satellite: str, sv: int) -> slice:
+    """Of one satellite or one system, whose columns always lie together."""
+    found = np.flatnonzero(svs == sv if sv else np.isin((svs - 1) // MAX_PRN, GROUPS[satellite]))
+    return slice(found[0], found[-1] + 1) if len(found) else slice(0)
 
 
 class RecordingInjector(Injector):

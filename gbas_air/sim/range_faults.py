@@ -9,7 +9,7 @@ import numpy as np
 from gbas_air.errors import GbasError
 from gbas_air.gnss.signals import WAVELENGTH_M, iono_ratio
 from gbas_air.jit import Floats
-from gbas_air.sim.fault import RangeFault, Signals, place_field, satellite_field
+from gbas_air.sim.fault import GROUPS, RangeFault, Signals, place_field, satellite_field
 from gbas_air.sim.sections import ranged
 
 _RANGES = ("code_m", "carrier_m", "code2_m", "carrier2_m")
@@ -35,8 +35,10 @@ class IonoFront(RangeFault):
     """The papers' flat model: no other is struck, and the speed is against its pierce point."""
 
     def __attrs_post_init__(self) -> None:
-        if self.satellite == "all":
-            raise GbasError("a front is placed by one satellite, so satellite cannot be 'all'")
+        if self.satellite in GROUPS:
+            raise GbasError(
+                f"a front is placed by one satellite, so satellite cannot be {self.satellite!r}"
+            )
 
     @property
     def span_s(self) -> tuple[float, float]:

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from gbas_air.errors import GbasError
-from gbas_air.gnss.signals import satellite_name, sv_of
+from gbas_air.gnss.satellites import satellite_name, sv_of
 from gbas_air.gnss.time import WEEK_S
 from gbas_air.integrity.sigmas import MULTIPATH_CORRELATION_S
 from gbas_air.jit import Floats

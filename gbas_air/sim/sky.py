@@ -11,7 +11,7 @@ from gbas_air.gnss.ephemeris import VALID_FOR_S, Ephemeris, EphemerisRecord, as_
 from gbas_air.gnss.geodesy import Axes, to_frame
 from gbas_air.gnss.ionosphere import pierce_point
 from gbas_air.gnss.orbits import line_of_sight, satellite_at
-from gbas_air.gnss.signals import MAX_SV, sv_of
+from gbas_air.gnss.satellites import MAX_SV, sv_of
 from gbas_air.gnss.vectors import Vector, add, scale, store, subtract
 from gbas_air.jit import Floats, Ints, kernel
 from gbas_air.records import Array, Grid, Record
@@ -41,7 +41,7 @@ class Sky:
     def __init__(self, orbits: Orbits, frame: Frame) -> None:
         self.orbits, self.frame = orbits, frame
         each = orbits.orbits if isinstance(orbits, Almanac) else orbits
-        self.satellites = tuple(sorted({one.satellite for one in each}))
+        self.satellites = tuple(sorted({one.satellite for one in each}, key=sv_of))
         self.svs = np.array([sv_of(name) for name in self.satellites], np.int64)
         self._span_s = (math.inf, -math.inf)
 

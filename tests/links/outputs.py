@@ -4,6 +4,7 @@ from datetime import datetime
 
 import numpy as np
 
+from gbas_air.gnss.satellites import MAX_PRN
 from gbas_air.gnss.time import from_calendar
 from gbas_air.receiver.output import GAST_D, EpochRecord, Output, SatelliteRecord
 
@@ -37,13 +38,14 @@ ON_FINAL = {
 }
 
 
-def output(sky=TETRAHEDRON, **changes):
-    """`sky` holds the azimuth, elevation and sigma of satellites 1, 2, ..."""
+def output(sky=TETRAHEDRON, galileo=0, **changes):
+    """`sky` holds each satellite's azimuth, elevation and sigma. The last `galileo` are E's."""
     epoch = EpochRecord.zeros(1)
     for name, value in (ON_FINAL | {"satellites_used": len(sky)} | changes).items():
         epoch[name] = value
     satellites = SatelliteRecord.zeros(len(sky))
     satellites["sv"] = np.arange(len(sky)) + 1
+    satellites["sv"][len(sky) - galileo :] += MAX_PRN
     for column, name in enumerate(("azimuth_deg", "elevation_deg", "sigma_m")):
         satellites[name] = [each[column] for each in sky]
     return Output.from_records(epoch.item(), satellites.tobytes())

@@ -41,12 +41,14 @@ def used_satellites(output: Output) -> list[SatelliteOutput]:
 
 def covariance(used: list[SatelliteOutput], *, weighted: bool) -> Floats:
     """East, north and up covariance of a least-squares fix: in m^2, or unweighted as DOP^2."""
-    if len(used) < 4:
+    letters = [each.satellite[0] for each in used]
+    clocks = [[letter == system for letter in letters] for system in sorted(set(letters))]
+    if len(used) < 3 + max(len(clocks), 1):
         return np.full((3, 3), np.nan)
     azimuth, elevation = np.radians([(each.azimuth_deg, each.elevation_deg) for each in used]).T
     level = np.cos(elevation)
     geometry = np.array(
-        [level * np.sin(azimuth), level * np.cos(azimuth), np.sin(elevation), np.ones(len(used))]
+        [level * np.sin(azimuth), level * np.cos(azimuth), np.sin(elevation), *clocks], float
     )
     if weighted:
         geometry /= [each.sigma_m for each in used]

@@ -3,6 +3,7 @@
 import functools
 import math
 import operator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,12 +12,14 @@ from gbas_air.gnss.geodesy import KNOT_MPS
 from gbas_air.receiver.output import Output, SatelliteOutput
 
 _GSA_SLOTS = 12
+_SYSTEM_IDS = {"G": 1, "E": 3}
 _MINUTE_STEPS = 100_000  # 2 cm; a sixth decimal could take GGA past its 82 characters
 
 
 def nmea_sentences(output: Output, geoid_m: float = 0.0) -> str:
     """Four sentences, each ending in CR LF. Without `position_valid` they say there is no fix.
 
+    With Galileo in use the talker is GN, and each system has a GSA of its own.
     `geoid_m` is the height of sea level above the ellipsoid.
     """
     when = utc(round(output.time_s, 2))
@@ -35,13 +38,22 @@ def nmea_sentences(output: Output, geoid_m: float = 0.0) -> str:
     dops = [f"{min(dop, 99.9):.1f}" for dop in (math.hypot(hdop, vdop), hdop, vdop)]
     heights = f"{output.height_m - geoid_m:.2f},M,{geoid_m:.2f},M"
     motion = f"{output.ground_speed_mps / KNOT_MPS:.2f},{round(track_deg(output), 2) % 360:.2f}"
-    slots = [*(each.satellite[1:] for each in used), *[""] * _GSA_SLOTS][:_GSA_SLOTS]
+    with_galileo = any(each.satellite[0] == "E" for each in used)
     return _framed(
         f"GGA,{clock},{place},2,{len(used):02d},{dops[1]},{heights},,",
         f"RMC,{clock},A,{place},{motion if output.velocity_valid else ','},{date},,,D",
-        f"GSA,A,3,{','.join(slots)},{','.join(dops)}",
+        *_active_satellites(used, ",".join(dops), with_galileo),
         f"GST,{clock},{_error_statistics(used)}",
+        talker="GN" if with_galileo else "GP",
     )
+
+
+def _active_satellites(used: list[SatelliteOutput], dops: str, named: bool) -> Iterator[str]:
+    """A GSA for each system in use. Since NMEA 4.10 its last field can name the system."""
+    for letter, system_id in _SYSTEM_IDS.items():
+        if numbers := [each.satellite[1:] for each in used if each.satellite[0] == letter]:
+            slots = ",".join([*numbers, *[""] * _GSA_SLOTS][:_GSA_SLOTS])
+            yield f"GSA,A,3,{slots},{dops}" + (f",{system_id}" if named else "")
 
 
 def _error_statistics(used: list[SatelliteOutput]) -> str:
@@ -62,8 +74,8 @@ def _angle(angle_deg: float, width: int, hemispheres: str) -> str:
     return f"{degrees:0{width}d}{steps / _MINUTE_STEPS:08.5f},{hemispheres[angle_deg < 0]}"
 
 
-def _framed(*bodies: str) -> str:
+def _framed(*bodies: str, talker: str = "GP") -> str:
     return "".join(
-        f"$GP{body}*{functools.reduce(operator.xor, f'GP{body}'.encode()):02X}\r\n"
+        f"${talker}{body}*{functools.reduce(operator.xor, (talker + body).encode()):02X}\r\n"
         for body in bodies
     )

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from gbas_air.formats.buses.fix import utc
 from gbas_air.formats.buses.nmea import nmea_sentences
 from gbas_air.gnss.time import from_calendar
-from tests.links.outputs import ON_FINAL, output
+from tests.links.outputs import ON_FINAL, TETRAHEDRON, output
 
 
 def parsed(state, geoid_m=0.0):
@@ -49,6 +49,15 @@ def test_the_error_ellipse_lies_along_the_noisy_pair_of_satellites():
     gst = parsed(output(sky=sky))[3]
     assert (gst.std_dev_major, gst.std_dev_minor, gst.orientation) == (2.83, 0.71, 30.0)
     assert gst.std_dev_latitude == pytest.approx(math.sqrt(8 * 0.75 + 0.5 * 0.25), abs=0.005)
+
+
+def test_each_system_has_its_own_gsa_and_its_own_clock():
+    # A lone Galileo satellite only finds its own clock, so the tetrahedron's DOPs stand.
+    gga, _, gps, galileo, _ = parsed(output(sky=[*TETRAHEDRON, (45, 45, 1.0)], galileo=1))
+    assert (gga.talker, gga.num_sats) == ("GN", "05")
+    assert (gps.sv_id04, gps.sv_id05, gps.data[-1]) == ("04", "", "1")
+    assert (galileo.sv_id01, galileo.sv_id02, galileo.data[-1]) == ("05", "", "3")
+    assert (galileo.pdop, galileo.hdop, galileo.vdop) == ("1.6", "1.2", "1.2")
 
 
 @pytest.mark.parametrize("time_s", [ON_FINAL["time_s"], math.nan])
