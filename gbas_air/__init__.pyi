@@ -21,6 +21,7 @@ from .runs.live.receiver import LiveReceiver as LiveReceiver
 from .runs.live.station import LiveStation as LiveStation
 from .runs.replay.replaying import replay as replay
 from .runs.results.gathering import Run as Run
+from .sim.airport import Airport as Airport
 from .sim.flight import Flight as Flight
 from .sim.radio_faults import BitErrors as BitErrors
 from .sim.radio_faults import ForeignStation as ForeignStation

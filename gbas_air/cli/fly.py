@@ -18,6 +18,12 @@ def fly(
         typer.Option(help="gast-c, gast-d, dfree, ifree or hybrid. [default: the scenario's]"),
     ] = None,
     seed: Annotated[int | None, typer.Option(help="[default: the scenario's]")] = None,
+    channel: Annotated[
+        int | None, typer.Option(help="Fly the approach of this channel. [default: the scenario's]")
+    ] = None,
+    trajectory: Annotated[
+        Path | None, typer.Option(help="Follow this CSV file of times and positions instead.")
+    ] = None,
     out: Annotated[Path, typer.Option(help="The folder for the result files.")] = Path(
         "gbas-air-out"
     ),
@@ -44,7 +50,7 @@ def fly(
         from gbas_air.conformance.snapshot import snapshot_name, write_snapshot
 
         snapshot_name(snapshot)
-    run = flying.fly(scenario, service, seed, out)
+    run = flying.fly(scenario, service, seed, out, channel=channel, trajectory=trajectory)
     if rinex:
         flying.write_rinex(run.simulation, out)
     if snapshot is not None:

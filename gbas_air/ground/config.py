@@ -11,6 +11,7 @@ from gbas_air.errors import GbasError
 from gbas_air.ground.screening.config import ScreeningConfig
 from gbas_air.settings import between, choose, one_of
 from gbas_air.smoothing.divergence import IONO_RATE_K
+from gbas_air.vdb.channels import channel_number
 
 SLOT_NAMES = "ABCDEFGH"
 NO_RSDS = 255
@@ -52,6 +53,8 @@ class StationConfig:
 
     gbas_id: str = attrs.field(default="GBAS", converter=_gbas_id)
     """The station's name in every message block."""
+    frequency_mhz: float | None = _within(None, 108.025, 117.975)
+    """Its carrier, in steps of 25 kHz. In a scenario, None takes that of the receiver's channel."""
     services: tuple[str, ...] = attrs.field(default=tuple(_NEEDS), converter=_services)
     """Whose corrections to send. GAST C is always among them, and hybrid means dfree and ifree."""
     systems: str = one_of("systems", "G", "GE", default="G")
@@ -82,6 +85,10 @@ class StationConfig:
     """The sigma of the nominal vertical ionospheric gradient."""
     sigma_vig_d_m_per_m: float = _within(4e-6, 0.0, 25.5e-6)
     """The same for GAST D."""
+    y_eig_m: float = _within(1.4, 0.0, 3.1)
+    """GAST D: the largest undetected ionospheric range error, at a threshold beside the station."""
+    m_eig_m_per_km: float = _within(0.5, 0.0, 0.7)
+    """How that grows with the threshold's distance. Both defaults are from the gradient study."""
     p_value_m_per_m: float = _within(1.4e-4, 0.0, 1.275e-3)
     """The ephemeris decorrelation parameter, P and P_D."""
     k_md_e: float = _within(5.1, 0.0, 12.75)
@@ -136,6 +143,8 @@ class StationConfig:
     def __attrs_post_init__(self) -> None:
         if 48 < self.rsds < NO_RSDS:
             raise GbasError(f"rsds must be from 0 to 48, or 255, not {self.rsds}")
+        if self.frequency_mhz is not None:
+            channel_number(self.frequency_mhz, 0)
         if 0.0 < self.dmax_m < 2000.0:
             raise GbasError(f"dmax_m must be 0 or at least 2000, not {self.dmax_m:g}")
 

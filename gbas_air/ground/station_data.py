@@ -15,7 +15,7 @@ from gbas_air.vdb.messages import encode_block
 
 # At three a frame, all 49 that a frequency can carry go out within the required 20 frames.
 _APPROACHES_A_FRAME = 3
-_SIGMA_VIG_STEP, _K_STEP = 1e-7, 0.05
+_SIGMA_VIG_STEP, _K_STEP, _EIG_STEP = 1e-7, 0.05, 0.1
 
 
 def type_2_block(config: StationConfig, antennas_m: Floats, sigma_vig_m_per_m: float) -> bytes:
@@ -76,8 +76,8 @@ def _blocks_3_and_4(config: StationConfig) -> list[dict[str, Any]]:
         "sigma_vert_iono_gradient_d_m_per_m": rounded_up(
             config.sigma_vig_d_m_per_m, _SIGMA_VIG_STEP
         ),
-        "y_eig_m": 0.0,
-        "m_eig_m_per_km": 0.0,
+        "y_eig_m": rounded_up(config.y_eig_m, _EIG_STEP),
+        "m_eig_m_per_km": rounded_up(config.m_eig_m_per_km, _EIG_STEP),
     }
     slot_group = "".join(SLOT_NAMES[slot] for slot in config.slot_numbers)
     return [block_3, {"number": 4, "slot_group": slot_group}]

@@ -94,6 +94,8 @@ class ReceiverConfig:
     """DSIGMA and CCD exclude only above this ground speed."""
     monitor_airborne_s: float = _limit(300.0)
     """DSIGMA and CCD exclude only this long after lift-off."""
+    liftoff_climb_mps: float = _limit(2.0)
+    """A faster climb, soon after a ground speed under `monitor_speed_mps`, is a lift-off."""
     ccd_threshold_mps: float = _limit(0.0415)
     """The limit on filtered code-carrier divergence."""
     ccd_history_s: float = _limit(1200.0, 1e6)
@@ -114,6 +116,12 @@ class ReceiverConfig:
     """The largest lateral slope of one satellite."""
     s_lat2_limit: float = _limit(6.0)
     """The largest sum of two lateral slopes."""
+    max_iono_error_vertical_m: float = _limit(math.inf)
+    """The aircraft's own limit on the vertical error that the station's E_IG allows."""
+    max_iono_error_lateral_m: float = _limit(math.inf)
+    """The same laterally."""
+    gast_d_dwell_s: float = _limit(0.0)
+    """Once lost, GAST D returns only after so long without a flag. A scenario's default is 30."""
 
     # Dual frequency
     second_band: str = one_of("second band", "L5", "L2", default="L5")

@@ -5,7 +5,7 @@ from gbas_air.gnss.measurements import Observation
 from gbas_air.gnss.satellites import MAX_SV
 from gbas_air.gnss.vectors import Vector, load
 from gbas_air.jit import Floats, Ints, Octets, kernel
-from gbas_air.receiver.gast_d.satellites import watch_divergence
+from gbas_air.receiver.gast_d.satellites import notice_liftoff, watch_divergence
 from gbas_air.receiver.guidance.approach import axes_of
 from gbas_air.receiver.guidance.needles import carry_on, guide
 from gbas_air.receiver.guidance.region import follow_region
@@ -56,6 +56,7 @@ def run_epochs(
             if _begin(state, times_s[epoch], seen[epoch], satellites[epoch]):
                 active, preferred = _solve_epoch(state, ephemerides, times_s[epoch], seen[epoch])
                 _publish(state, active, preferred, satellites[epoch])
+                notice_liftoff(state.settings, state.output, state.gast_d)
             outputs[epoch] = state.output
 
 
@@ -82,7 +83,7 @@ def _begin(
     if len(seen) > MAX_SV:
         raise IndexError("more measurements than there are satellites")
     state.output = BLANK_EPOCH[0]
-    state.output.time_s = time_s
+    state.output.time_s, state.output.channel = time_s, state.settings.tuned_channel
     for index, each in enumerate(seen):
         if not 1 <= each.sv <= MAX_SV:
             raise IndexError("a satellite's number is out of range")
@@ -110,7 +111,7 @@ def _solve_epoch(
     if settings.wanted == GAST_D:
         watch_divergence(settings, sky, state.gast_d.watches)
     if not motion.has_fix:
-        lose_gast_d(state.gast_d)
+        lose_gast_d(state.gast_d, time_s)
         return GAST_C, GAST_C
     out.flags |= follow_region(settings, radio, time_s, load(motion.fix_m), state.region)
     out.flags |= station_flags(settings, radio, time_s, sky.station_distance_m)
@@ -137,6 +138,7 @@ def _navigate(state: State) -> bool:
 def _publish(state: State, active: int, preferred: int, satellites: Array[SatelliteRecord]) -> None:
     settings, radio, sky, motion = state.settings, state.radio, state.sky, state.motion
     solution, out = state.solutions[active], state.output
+    out.names = radio.approach.names
     tested = solution.flags | state.solutions[GAST_C].flags
     out.flags |= solution.flags | held_flags(settings, sky.time_s, tested, state.inconsistency)
     if solution.solved:

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from gbas_air.gnss.signals import satellite_name
 from gbas_air.jit import Bools, Floats, Ints
 from gbas_air.receiver.config import SERVICES
+from gbas_air.receiver.guidance.names import ApproachNames, spelt
 from gbas_air.receiver.reasons import EXCLUSIONS, Reason, flag_reasons
 from gbas_air.records import Array, Grid, Int8, Int32, Record
 
@@ -114,6 +115,11 @@ class _Epoch(Generic[Real, Whole, Truth]):
     s_vert_max: Real
     """GAST D: the largest vertical slope, and the sum of the two largest."""
     s_vert2: Real
+    e_ig_m: Real
+    """GAST D: the station's bound on an undetected ionospheric range error at the threshold."""
+    iono_error_vertical_m: Real
+    """The largest position errors that this allows, if it strikes two satellites."""
+    iono_error_lateral_m: Real
     vpl_dfree_m: Real
     """The two levels that the hybrid chooses between."""
     vpl_ifree_m: Real
@@ -150,6 +156,8 @@ class EpochRecord(Record, _Epoch[float, int, bool]):
     service: int
     flags: int
     fallback: int
+    channel: int  # 0 for none
+    names: ApproachNames
 
 
 class SatelliteRecord(Record, _Satellite[float]):
@@ -188,14 +196,20 @@ class Output(_Epoch[float, int, bool]):
     """Why the output, or a part of it, is not valid."""
     fallback: tuple[Reason, ...]
     """Why it has less than was selected: GAST C for a better service, or one system for two."""
+    channel: int | None
+    """The channel that is tuned."""
+    path_id: str
+    """Its approach's identifier, airport and runway: G04A, KEWR, 04L. Empty until one is heard."""
+    airport: str
+    runway: str
     _satellite_records: bytes = attrs.field(repr=False)
 
     @classmethod
     def from_records(cls, epoch: Any, satellites: bytes) -> Self:
         """From the values of an `EpochRecord` and the bytes of `SatelliteRecord`s."""
-        service, flags, fallback = epoch[-3:]
+        service, flags, fallback, channel, approach = epoch[-5:]
         names = SERVICE_NAMES[service], flag_reasons(flags), flag_reasons(fallback)
-        return cls(*epoch[:-3], *names, satellites)  # type: ignore[call-arg]
+        return cls(*epoch[:-5], *names, channel or None, *spelt(approach), satellites)  # type: ignore[call-arg]
 
     @property
     def satellites(self) -> tuple[SatelliteOutput, ...]:
@@ -261,6 +275,26 @@ class Table(_Epoch[Floats, Ints, Bools]):
     @property
     def fallback(self) -> list[tuple[Reason, ...]]:
         return list(map(flag_reasons, self.records["fallback"].tolist()))
+
+    @property
+    def channel(self) -> Ints:
+        """Zero where none is tuned."""
+        return np.asarray(self.records["channel"])
+
+    @property
+    def path_id(self) -> Names:
+        return self._spelt()[:, 0]
+
+    @property
+    def airport(self) -> Names:
+        return self._spelt()[:, 1]
+
+    @property
+    def runway(self) -> Names:
+        return self._spelt()[:, 2]
+
+    def _spelt(self) -> Names:
+        return np.array(list(map(spelt, self.records["names"].tolist())), object).reshape(-1, 3)
 
     def __len__(self) -> int:
         return len(self.records)

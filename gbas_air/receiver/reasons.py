@@ -41,6 +41,8 @@ class Flag(enum.IntEnum):
     SECOND_FREQUENCY_LOST = 1 << 31
     GPS_LOST = 1 << 32
     GALILEO_LOST = 1 << 33
+    IONO_ERROR_OVER_LIMIT = 1 << 34
+    GAST_D_DWELL = 1 << 35
 
 
 class Exclusion(enum.IntEnum):
@@ -105,6 +107,8 @@ MESSAGES = {
     "second_frequency_lost": "too few satellites are tracked on the second band",
     "gps_lost": "no GPS satellite is usable, so the position is Galileo's alone",
     "galileo_lost": "no Galileo satellite is usable, so the position is GPS's alone",
+    "iono_error_over_limit": "an undetected front could move the position by too much",
+    "gast_d_dwell": "GAST D was lost, and has not yet been sound for long enough to return",
     "used": "in the solution",
     "not_tracked": "no usable code range at this epoch",
     "no_correction": "the station sends no correction for it",

@@ -1,7 +1,8 @@
 """The receiver as users hold it: a thin shell around one state record and the epoch kernel."""
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Self
 
 import attrs
@@ -12,18 +13,29 @@ from gbas_air.errors import GbasError
 from gbas_air.gnss.ephemeris import LONGEST_VALID_S, Ephemeris, EphemerisRecord, as_records
 from gbas_air.gnss.measurements import Measurements, Observation, Observations, checked_time
 from gbas_air.gnss.satellites import GROWN_SINCE_VERSION_1
+from gbas_air.jit import Floats
 from gbas_air.receiver.config import ReceiverConfig
 from gbas_air.receiver.epoch import extrapolate, hear, run_epochs
 from gbas_air.receiver.output import EpochRecord, Output, SatelliteRecord, Table
 from gbas_air.receiver.radio.heard import RadioCounts
-from gbas_air.receiver.state import LASTING, new_state
+from gbas_air.receiver.state import LASTING, new_state, retune
 from gbas_air.receiver.upgrading import from_version_1
 from gbas_air.records import Array
 from gbas_air.settings import between, structure
 from gbas_air.vdb.broadcast import Broadcast
+from gbas_air.vdb.channels import is_on_frequency, split_channel
 
 _SAVED_KIND, _SAVED_VERSION = "gbas-air receiver", 2
 _SILENCE = (np.zeros(0), np.zeros(1, np.int64), np.zeros(0, np.uint8), 0.0)
+
+
+def _retunes(given: Iterable[tuple[float, int]]) -> tuple[tuple[float, int], ...]:
+    retunes = tuple(sorted(((checked_time(t), n) for t, n in given), key=lambda each: each[0]))
+    for time_s, channel in retunes:
+        split_channel(channel)
+        if math.isnan(time_s):
+            raise GbasError(f"the time of tuning channel {channel} is NaN")
+    return retunes
 
 
 @attrs.frozen(eq=False)
@@ -35,6 +47,8 @@ class Recording:
     ephemerides: Sequence[Ephemeris] = ()
     latency_s: float = attrs.field(default=0.0, validator=between(0.0, 1.0))
     """Each epoch is solved after the bursts that begin up to this long after its time tag."""
+    retunes: tuple[tuple[float, int], ...] = attrs.field(default=(), converter=_retunes)
+    """Times and channels. Each is tuned before the bursts and epochs from its time on."""
 
 
 class Receiver:
@@ -83,17 +97,27 @@ class Receiver:
             self._ephemerides[key] = ephemeris
             self._ephemeris_records = None
 
+    def tune(self, channel: int | None) -> None:
+        """Select another channel, keeping the filters. One that nobody offers is `not_tuned`."""
+        if channel != self._config.channel:
+            self._config, self._satellite_bytes = attrs.evolve(self._config, channel=channel), b""
+            retune(self._state, channel)
+
     def lift_off(self, time_s: float) -> None:
-        """Say when the aircraft left the ground: the GAST D monitors wait five minutes from it."""
+        """Say when the aircraft left the ground, where the receiver could not notice it."""
         if math.isnan(checked_time(time_s)):
             raise GbasError("the time of lift-off is NaN")
         self._state[0].gast_d.liftoff_s = time_s
 
-    def receive_vdb(self, data: bytes, time_s: float) -> None:
-        """Hear a burst (synchronisation word to fill), or message blocks, begun at `time_s`."""
+    def receive_vdb(self, data: bytes, time_s: float, frequency_mhz: float | None = None) -> None:
+        """Hear a burst (synchronisation word to fill), or message blocks, begun at `time_s`.
+
+        One on another frequency than the channel's is not heard. None is the channel's own.
+        """
         if not isinstance(data, bytes | bytearray | memoryview):
             raise GbasError(f"receive_vdb takes bytes, not {type(data).__name__}")
-        hear(self._state, np.frombuffer(bytearray(data), np.uint8), checked_time(time_s))
+        if frequency_mhz is None or is_on_frequency(self._config.channel, frequency_mhz):
+            hear(self._state, np.frombuffer(bytearray(data), np.uint8), checked_time(time_s))
 
     def step(self, measurements: Measurements) -> Output:
         """Solve one epoch."""
@@ -117,20 +141,30 @@ class Receiver:
             self.add_ephemeris(ephemeris)
         outputs = EpochRecord.zeros(len(observations))
         satellites = SatelliteRecord.grid(*observations.rows.shape)
-        run_epochs(
-            self._state,
-            self._records(),
-            np.require(observations.time_s, np.float64, ("C", "W")),
-            Observation.as_grid(observations.rows),
-            np.require(broadcast.time_s, np.float64, ("C", "W")),
-            np.require(broadcast.offsets, np.int64, ("C", "W")),
-            np.require(broadcast.octets, np.uint8, ("C", "W")),
-            float(recording.latency_s),
-            outputs,
-            satellites,
+        times_s = np.require(observations.time_s, np.float64, ("C", "W"))
+        bursts_s = np.require(broadcast.time_s, np.float64, ("C", "W"))
+        offsets = np.require(broadcast.offsets, np.int64, ("C", "W"))
+        cuts_s = [time_s for time_s, _ in recording.retunes]
+        channels = (self._config.channel, *(channel for _, channel in recording.retunes))
+        stretches = zip(
+            channels, _between(times_s, cuts_s), _between(bursts_s, cuts_s), strict=True
         )
-        if len(observations):
-            self._satellite_bytes = satellites[-1].tobytes()
+        for channel, epochs, bursts in stretches:
+            self.tune(channel)
+            run_epochs(
+                self._state,
+                self._records(),
+                times_s[epochs],
+                Observation.as_grid(observations.rows[epochs]),
+                bursts_s[bursts],
+                offsets[bursts.start :],
+                np.require(broadcast.octets, np.uint8, ("C", "W")),
+                float(recording.latency_s),
+                outputs[epochs],
+                satellites[epochs],
+            )
+            if len(times_s[epochs]):
+                self._satellite_bytes = satellites[epochs][-1].tobytes()
         return Table.from_records(outputs, satellites, observations.satellites)
 
     def extrapolate(self, time_s: float, offset_m: Sequence[float] = (0.0, 0.0, 0.0)) -> Output:
@@ -205,3 +239,9 @@ class Receiver:
             raise GbasError(
                 f"the observations' second band is {band}, but second_band is {config.second_band}"
             )
+
+
+def _between(times_s: Floats, cuts_s: list[float]) -> list[slice]:
+    """Before the first cut, and from each to the next. A bad time tag stays where it is."""
+    edges = np.fmax.accumulate(np.nan_to_num(times_s)).searchsorted(cuts_s) if cuts_s else ()
+    return list(itertools.starmap(slice, itertools.pairwise((0, *edges, None))))

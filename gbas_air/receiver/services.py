@@ -6,7 +6,7 @@ solutions are made from filters that all run all the time, so a switch leaves no
     selected     active   when
     -----------  -------  --------------------------------------------------------------------
     gast-c       gast-c   always
-    gast-d       gast-d   it raises no flag, and was not lost on the way below 200 ft
+    gast-d       gast-d   it raises no flag; after a loss, none for the dwell, and above 200 ft
                  gast-c   otherwise
     dfree        dfree    always
     ifree        ifree    always
@@ -30,7 +30,13 @@ from gbas_air.integrity.limits import DECISION_HEIGHT_M
 from gbas_air.jit import kernel
 from gbas_air.receiver.gast_d.ranges import correct_30_s_ranges
 from gbas_air.receiver.gast_d.satellites import GastD, monitor_ranges, open_gates
-from gbas_air.receiver.gast_d.solving import fit_30_s, message_flags, monitor_position, offer_flags
+from gbas_air.receiver.gast_d.solving import (
+    fit_30_s,
+    message_flags,
+    monitor_position,
+    offer_flags,
+    screen_iono_error,
+)
 from gbas_air.receiver.guidance.approach import deviation
 from gbas_air.receiver.output import DFREE, GAST_C, GAST_D, HYBRID, IFREE
 from gbas_air.receiver.position.bounds import bound
@@ -40,6 +46,8 @@ from gbas_air.receiver.radio.conditions import service_flags
 from gbas_air.receiver.reasons import Flag
 from gbas_air.receiver.settings import STRATEGY_I, STRATEGY_II
 from gbas_air.receiver.state import State
+
+_ROUNDING_S = 1e-4  # of time tags
 
 
 @kernel
@@ -72,15 +80,17 @@ def lost_systems(system_count: int, solution: Solution) -> int:
 
 
 @kernel
-def lose_gast_d(gast_d: GastD) -> None:
-    gast_d.lost |= gast_d.active
+def lose_gast_d(gast_d: GastD, time_s: float) -> None:
+    """It raises a flag, or there is no position. Until it has been active, nothing is lost."""
+    if gast_d.active or gast_d.barred_s:
+        gast_d.lost, gast_d.barred_s = True, time_s
     gast_d.active = False
 
 
 @kernel
 def _gast_d_flags(state: State) -> int:
     """Every reason why GAST D may not be active."""
-    gast_d, low = state.gast_d, False
+    gast_d, time_s, low = state.gast_d, state.sky.time_s, False
     if state.radio.has_approach:
         low = deviation(state.radio.approach, load(state.motion.fix_m)).z_m < DECISION_HEIGHT_M
     gast_d.lost &= low
@@ -88,8 +98,11 @@ def _gast_d_flags(state: State) -> int:
     if gast_d.lost:
         flags |= Flag.NO_RETURN_BELOW_200_FT
     if flags:
-        lose_gast_d(gast_d)
-    gast_d.active = flags == 0
+        lose_gast_d(gast_d, time_s)
+    elif time_s - gast_d.barred_s < state.settings.gast_d_dwell_s - _ROUNDING_S and gast_d.barred_s:
+        flags, gast_d.lost = Flag.GAST_D_DWELL.value, True
+    else:
+        gast_d.active, gast_d.barred_s = True, 0.0
     return flags
 
 
@@ -106,6 +119,7 @@ def _solve_gast_d(state: State, low: bool) -> int:
     if solution.solved:
         flags |= bound(settings, radio, sky, GAST_D, solution, region)
         flags |= monitor_position(settings, radio.station, motion.speed_mps, solution, state.output)
+        flags |= screen_iono_error(settings, radio, solution, state.output)
     return flags
 
 

@@ -27,6 +27,7 @@ class Settings(Record, ReceiverConfig):
 
     wanted: int  # the service selected
     system_count: int
+    tuned_channel: int  # 0 for none
     selector: int  # the channel's RPDS or RSDS
     r9_first: bool
     noise_curve: Annotated[Floats, 3]
@@ -45,7 +46,7 @@ def configure(config: ReceiverConfig, settings: Settings) -> None:
         setattr(settings, name, getattr(config, name))
     settings.wanted = SERVICE_NAMES.index(config.service)
     settings.system_count = len(config.systems)
-    settings.selector = split_channel(config.channel)[1] if config.channel else ANY_STATION
+    set_channel(config.channel, settings)
     settings.r9_first = config.ephemeris_crc_order == "r9-first"
     settings.noise_curve[:] = AIR_NOISE[config.accuracy_designator]
     settings.multipath_curve[:] = AIR_MULTIPATH[config.multipath_designator]
@@ -55,6 +56,11 @@ def configure(config: ReceiverConfig, settings: Settings) -> None:
     smoothing.max_gap_s, smoothing.slip_threshold_m = config.max_gap_s, config.slip_threshold_m
     smoothing.ccd_smoothing_s = AIR_CCD_SMOOTHING_S
     _configure_dual(config, settings)
+
+
+def set_channel(channel: int | None, settings: Settings) -> None:
+    settings.tuned_channel = channel or 0
+    settings.selector = split_channel(channel)[1] if channel else ANY_STATION
 
 
 def _configure_dual(config: ReceiverConfig, settings: Settings) -> None:

@@ -7,6 +7,8 @@ record a time of zero means never.
 import math
 from typing import Annotated
 
+import numpy as np
+
 from gbas_air.gnss.satellites import MAX_SV
 from gbas_air.receiver.config import ReceiverConfig
 from gbas_air.receiver.gast_d.satellites import GastD
@@ -21,7 +23,7 @@ from gbas_air.receiver.radio.heard import RadioCounts as RadioCounts
 from gbas_air.receiver.radio.inbox import Inbox
 from gbas_air.receiver.ranging.sky import Sky
 from gbas_air.receiver.reasons import Flag
-from gbas_air.receiver.settings import Settings, configure
+from gbas_air.receiver.settings import Settings, configure, set_channel
 from gbas_air.records import Array, Record
 
 
@@ -49,10 +51,31 @@ def new_state(config: ReceiverConfig) -> Array[State]:
     states = State.zeros(1)
     state = states[0]
     configure(config, state.settings)
-    state.radio.named_slot = -1
     state.sky.channels["sv"], state.sky.channels["ephemeris"] = range(MAX_SV + 1), -1
     state.gast_d.liftoff_s = config.liftoff_time_s or -math.inf
     state.gast_d.watches["dsigma_m"] = math.nan
-    state.output = BLANK_EPOCH[0]
-    state.output.flags = Flag.MEASUREMENTS_TIMEOUT
+    _start_listening(state, Flag.MEASUREMENTS_TIMEOUT)
     return states
+
+
+def retune(states: Array[State], channel: int | None) -> None:
+    """Forget the station and its approach. What is known of the satellites is kept."""
+    state, counts = states[0], states["radio"]["counts"].copy()
+    set_channel(channel, state.settings)
+    _clear(states, "radio")
+    _clear(states, "region")
+    states["radio"]["counts"] = counts
+    state.motion.has_fix = state.gast_d.active = state.gast_d.lost = False
+    state.gast_d.barred_s = 0.0
+    _start_listening(state, Flag.NOT_TUNED)
+
+
+def _start_listening(state: State, flag: Flag) -> None:
+    state.radio.named_slot = -1
+    state.output = BLANK_EPOCH[0]
+    state.output.flags, state.output.channel = flag, state.settings.tuned_channel
+
+
+def _clear(states: Array[State], part: str) -> None:
+    """As bytes, since numpy takes milliseconds to assign so many fields."""
+    states[part].view(np.uint8)[:] = 0

@@ -97,7 +97,6 @@ class Antenna:
         looks: Grid[Look],
         enu_m: Floats,
         injectors: Sequence[Injector],
-        roof: Vector | None = None,
         body: Floats | None = None,
     ) -> Grid[Observation]:
         """Observation records, shaped as `looks` is. Another call carries on.
@@ -109,8 +108,6 @@ class Antenna:
         rows, elevation_deg = Observation.grid(*looks.shape), np.empty(looks.shape)
         shocks = self._carrier_draws.standard_normal((*looks.shape, 2))
         down = np.zeros(enu_m.shape) if body is None else body[:, 2].copy()
-        if roof is not None:
-            down[:] = np.negative(roof)
         place, sights = (frame.origin_m, frame.axes), np.empty((*looks.shape, 3))
         path, found = (times_s, enu_m, down), (rows, elevation_deg, sights)
         _measure(self._model, self._channels, place, *path, looks, shocks, *found)

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from gbas_air.gnss.geodesy import local_axes, to_ecef
+from gbas_air.gnss.geodesy import local_axes, to_ecef, to_geodetic
+from gbas_air.gnss.vectors import load
 from gbas_air.jit import Floats
 from gbas_air.vdb.fas import FinalApproach
 
@@ -23,6 +24,15 @@ class Frame:
 
     def to_local(self, ecef_m: Floats) -> Floats:
         return np.asarray((ecef_m - self._origin_m) @ self._axes.T)
+
+    def up_at(self, enu_m: Floats) -> Floats:
+        """The local vertical at a point, which leans away from the frame's own with distance."""
+        latitude_deg, longitude_deg, _ = to_geodetic(load(self.to_ecef(enu_m)))
+        return np.asarray(self._axes @ local_axes(latitude_deg, longitude_deg)[2])
+
+    def moved_from(self, other: "Frame", enu_m: Floats) -> Floats:
+        """Points of another frame, in this one."""
+        return enu_m if other.origin_m == self.origin_m else self.to_local(other.to_ecef(enu_m))
 
 
 def threshold_frame(approach: FinalApproach) -> Frame:

@@ -5,8 +5,9 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from gbas_air.ground.config import SLOT_NAMES, StationConfig
+from gbas_air.ground.config import SLOT_NAMES
 from gbas_air.settings import one_of
+from gbas_air.sim.airport import checked_gbas_id
 from gbas_air.sim.fault import Burst, RadioFault
 from gbas_air.sim.sections import ranged
 from gbas_air.vdb.messages import identifier_code
@@ -16,10 +17,6 @@ from gbas_air.vdb.writing import close_burst, write_corrections
 
 _LARGEST_PRC_M = 327.0
 _BURST_ROOM = 512
-
-
-def _gbas_id(text: str) -> str:
-    return StationConfig(gbas_id=text).gbas_id
 
 
 @attrs.frozen(kw_only=True)
@@ -53,7 +50,7 @@ class ForeignStation(RadioFault):
     """Another station is heard, with well-formed Type 1 corrections that are wrong here."""
 
     kind: ClassVar[str] = "foreign-station"
-    gbas_id: str = attrs.field(default="AWAY", converter=_gbas_id)
+    gbas_id: str = attrs.field(default="AWAY", converter=checked_gbas_id)
     slot: str = one_of("slot", *SLOT_NAMES, default="H")
     error_m: float = ranged(50.0, 0.0, 300.0)
     """Its corrections differ from ours by this much: more for odd PRNs, less for even."""

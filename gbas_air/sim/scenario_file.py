@@ -10,10 +10,11 @@ import tomli_w
 from gbas_air.errors import GbasError
 from gbas_air.files import PathLike
 from gbas_air.settings import choose, read_toml, structure
+from gbas_air.sim.airport import Airport
 from gbas_air.sim.correlators.design import as_design
 from gbas_air.sim.faults import VERSION, check_version, fault_table, faults_from_tables, take_key
-from gbas_air.sim.scenario import AGREED, Scenario
-from gbas_air.sim.scenario_versions import upgrade_version_1
+from gbas_air.sim.scenario import AGREED, RECEIVER_DEFAULTS, STATION_DEFAULTS, Scenario
+from gbas_air.sim.scenario_versions import fill_in, upgrade_version_1
 from gbas_air.vdb.fas import FinalApproach
 
 _BUILT_IN = Path(__file__).with_name("scenarios")
@@ -46,7 +47,7 @@ def load_scenario(name_or_path: PathLike) -> Scenario:
 
 
 def scenario_from_table(table: dict[str, Any], path: Path) -> Scenario:
-    """From the top table of a file. Sky files are found from that file's folder."""
+    """From the top table of a file. The files that it names are found from its folder."""
     faults = faults_from_tables(_taken(table, "faults", path, []), path)
     if not (table or faults):
         raise GbasError(f"{path}: it is empty; the least scenario is `version = {VERSION}`")
@@ -56,26 +57,35 @@ def scenario_from_table(table: dict[str, Any], path: Path) -> Scenario:
             upgrade_version_1(table)
         table["name"] = take_key(table, "name", path.stem)
         table["receiver"], table["station"] = _both_ends(table)
-        table["approach"] = _approach(_section(table, "approach"))
+        table["approach"] = _approach(_section(table, "approach"), "approach")
+        table["other_approaches"] = _approaches(table, "other_approaches")
+        table["other_airports"] = [
+            _airport(each, name) for name, each in _listed(table, "other_airports")
+        ]
         table["errors"] = _with_designs(_section(table, "errors"))
     except GbasError as error:
         raise GbasError(f"{path}: {error}") from None
     scenario = structure({**table, "faults": faults}, Scenario, path)
-    files = {
-        key: str(path.parent.absolute() / name.replace("\\", "/"))
-        for key in ("almanac", "navigation")
-        if (name := getattr(scenario.sky, key)) is not None
-    }
-    return attrs.evolve(scenario, sky=attrs.evolve(scenario.sky, **files))  # type: ignore[arg-type]
+    sky, flight = scenario.sky, scenario.flight
+    sky = attrs.evolve(
+        sky, almanac=_beside(path, sky.almanac), navigation=_beside(path, sky.navigation)
+    )
+    flight = attrs.evolve(flight, trajectory=_beside(path, flight.trajectory))
+    return attrs.evolve(scenario, sky=sky, flight=flight)
 
 
 def scenario_toml(scenario: Scenario) -> str:
     """Every setting, as TOML that `load_scenario` reads back exactly."""
     table = attrs.asdict(scenario, filter=lambda _, value: value is not None)
     del table["faults"]
+    table = {key: value for key, value in table.items() if value not in ([], ())}
     # Written a table at a time, since a short list of tables would be put on one line.
     faults = (f"\n[[faults]]\n{tomli_w.dumps(fault_table(each))}" for each in scenario.faults)
     return tomli_w.dumps({"version": VERSION, **table}) + "".join(faults)
+
+
+def _beside(path: Path, name: str | None) -> str | None:
+    return None if name is None else str(path.parent.absolute() / name.replace("\\", "/"))
 
 
 def _is_file(path: Path) -> bool:
@@ -102,7 +112,8 @@ def _section(table: dict[str, Any], name: str) -> dict[str, Any]:
 def _both_ends(table: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """A dual-frequency setting that is given for one end holds for both."""
     receiver, station = _section(table, "receiver"), _section(table, "station")
-    receiver["service"] = take_key(receiver, "service", "gast-d")
+    fill_in(receiver, RECEIVER_DEFAULTS)
+    fill_in(station, STATION_DEFAULTS)
     for key in (*AGREED, "kappa"):
         air, ground = take_key(receiver, key), take_key(station, key)
         if air is not None or ground is not None:
@@ -118,21 +129,40 @@ def _with_designs(errors: dict[str, Any]) -> dict[str, Any]:
     return errors
 
 
-def _approach(table: dict[str, Any]) -> FinalApproach:
+def _listed(table: dict[str, Any], key: str) -> list[tuple[str, dict[str, Any]]]:
+    """The `[[key]]` tables, or the one `[key]`, each with a name for messages."""
+    given = take_key(table, key, [])
+    listed = given if isinstance(given, list) else [given]
+    return [(f"{key} {n}", _section({key: each}, key)) for n, each in enumerate(listed, 1)]
+
+
+def _airport(table: dict[str, Any], name: str) -> Airport:
+    try:
+        table["approaches"] = _approaches(table, "approaches")
+    except GbasError as error:
+        raise GbasError(f"{name}: {error}") from None
+    return structure(table, Airport, name)
+
+
+def _approaches(table: dict[str, Any], key: str) -> list[FinalApproach]:
+    return [_approach(each, name) for name, each in _listed(table, key)]
+
+
+def _approach(table: dict[str, Any], name: str) -> FinalApproach:
     taken = {key: take_key(table, key) for key in attrs.fields_dict(_Course)}
     course = {key: value for key, value in taken.items() if value is not None}
     names = [*attrs.fields_dict(FinalApproach), *taken]
     try:
         given = {choose("key", key, names) for key in table}
     except GbasError as error:
-        raise GbasError(f"approach: {error}") from None
-    approach = structure(table, FinalApproach, "approach")
+        raise GbasError(f"{name}: {error}") from None
+    approach = structure(table, FinalApproach, name)
     if not course:
         if given & set(_PLACE[:2]) and not given & set(_ALIGNMENT):
-            raise GbasError("approach: a new threshold needs course_deg, or the delta_fpap keys")
+            raise GbasError(f"{name}: a new threshold needs course_deg, or the delta_fpap keys")
         return approach
     if given & set(_ALIGNMENT):
-        raise GbasError("approach: give course_deg or the delta_fpap keys, not both")
+        raise GbasError(f"{name}: give course_deg or the delta_fpap keys, not both")
     others = {key: getattr(approach, key) for key in given - set(_PLACE)}
-    others |= attrs.asdict(structure(course, _Course, "approach"))
+    others |= attrs.asdict(structure(course, _Course, name))
     return FinalApproach.from_course(*(getattr(approach, key) for key in _PLACE), **others)

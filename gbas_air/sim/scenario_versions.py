@@ -7,6 +7,8 @@ from gbas_air.sim.faults import take_key
 
 # By table: the keys whose default has changed since version 1, with the value that it had.
 VERSION_1_DEFAULTS: dict[str, dict[str, Any]] = {
+    "receiver": {"gast_d_dwell_s": 0.0, "liftoff_climb_mps": math.inf},
+    "station": {"dmax_m": 0.0, "y_eig_m": 0.0, "m_eig_m_per_km": 0.0},
     "site": {"range_m": math.inf, "horizon": False},
     "sky": {"airframe_mask_deg": 0.0},
 }
@@ -17,5 +19,10 @@ def upgrade_version_1(table: dict[str, Any]) -> None:
     for name, defaults in VERSION_1_DEFAULTS.items():
         section = table[name] = take_key(table, name, {})
         if isinstance(section, dict):  # anything else is refused later, with its name
-            for key, value in defaults.items():
-                section[key] = take_key(section, key, value)
+            fill_in(section, defaults)
+
+
+def fill_in(section: dict[str, Any], defaults: dict[str, Any]) -> None:
+    """Give a table those of these keys that it lacks."""
+    for key, value in defaults.items():
+        section[key] = take_key(section, key, value)

@@ -11,13 +11,18 @@ from gbas_air.errors import GbasError
 from gbas_air.gnss.almanac import Almanac, nominal_almanac
 from gbas_air.gnss.signals import MAX_SV
 from gbas_air.gnss.time import gps_seconds, week_and_tow
-from gbas_air.ground.station import Station
+from gbas_air.ground.config import StationConfig
+from gbas_air.sim.airport import Airport, free_rsds
+from gbas_air.sim.facility import Facility
 from gbas_air.sim.frame import threshold_frame
-from gbas_air.sim.scenario import Scenario, checked_seed
+from gbas_air.sim.scenario import MAX_SEED, Scenario, checked_seed
 from gbas_air.sim.sections import SkySettings
 from gbas_air.sim.sky import Orbits, Sky
+from gbas_air.vdb.channels import SAME_FREQUENCY_MHZ
 
 DEFAULT_WEEK, DEFAULT_TOW_S = 2400, 31_200.0  # eight satellites over the default runway
+_SEED_STEP = 0x9E3779B97F4A7C15
+_LEAST_INDEX, _GREATEST_INDEX = 16.0, 781.0  # of refractivity, that Type 2 can carry
 
 
 class Stream(enum.IntEnum):
@@ -31,6 +36,11 @@ def generator(seed: int, stream: Stream, number: int = 0) -> np.random.Generator
     return np.random.Generator(np.random.PCG64(sequence))
 
 
+def nth_seed(seed: int, number: int) -> int:
+    """For one of several stations or aircraft. The steps lead far from users' own seeds."""
+    return (seed + number * _SEED_STEP) % MAX_SEED if number else seed
+
+
 class World:
     """A scenario made concrete. `orbits` is the content of its sky file, if any."""
 
@@ -40,8 +50,6 @@ class World:
         self.frame = threshold_frame(approach)
         self.zero_s = _time_zero_s(scenario.sky, orbits)
         self.sky = Sky(_in_service(scenario.sky, orbits), self.frame)
-        self.antennas_enu_m = scenario.site.antennas_enu_m(approach)
-        self.antennas_m = self.frame.to_ecef(self.antennas_enu_m)
         self.station_config = scenario.station
         if not atmosphere.troposphere:
             self.station_config = attrs.evolve(scenario.station, scale_height_m=0.0)
@@ -49,9 +57,29 @@ class World:
         index = scenario.station.refractivity_index
         self.refractivity = weather.normal(index, atmosphere.refractivity_error)
         self.gradients = weather.normal(0.0, 1e-6 * atmosphere.gradient_mm_km, (MAX_SV + 1, 2))
+        self.facilities = tuple(
+            Facility(each, self._config_at(each), self.frame, nth_seed(self.seed, number))
+            for number, each in enumerate(scenario.airports)
+        )
 
-    def new_station(self) -> Station:
-        return Station(self.station_config, self.antennas_m, [self.scenario.approach])
+    def on_frequency(self, frequency_mhz: float) -> list[int]:
+        """The numbers of the facilities that send on it."""
+        steps = (abs(each.airport.frequency_mhz - frequency_mhz) for each in self.facilities)
+        return [number for number, step_mhz in enumerate(steps) if step_mhz < SAME_FREQUENCY_MHZ]
+
+    def _config_at(self, airport: Airport) -> StationConfig:
+        """There is one atmosphere, so a station that stands higher reports thinner air."""
+        config, index = self.station_config, self.station_config.refractivity_index
+        if config.scale_height_m:
+            higher_m = airport.approaches[0].ltp_height_m - self.frame.height_m
+            index *= math.exp(-higher_m / config.scale_height_m)
+        return attrs.evolve(
+            config,
+            gbas_id=airport.gbas_id,
+            frequency_mhz=airport.frequency_mhz,
+            rsds=free_rsds(config.rsds, airport.approaches),
+            refractivity_index=min(max(index, _LEAST_INDEX), _GREATEST_INDEX),
+        )
 
 
 def _time_zero_s(settings: SkySettings, orbits: Orbits | None) -> float:

@@ -6,6 +6,7 @@ from gbas_air.errors import GbasError
 from gbas_air.vdb.layouts import MAX_SELECTOR
 
 FIRST_CHANNEL, LAST_CHANNEL = 20001, 39999
+SAME_FREQUENCY_MHZ = 0.0125  # half the spacing of the carriers
 _BASE_CHANNEL = 20000
 _BASE_MHZ = 108
 _STEPS_PER_MHZ = 40
@@ -35,3 +36,10 @@ def channel_number(frequency_mhz: float, selector: int) -> int:
     if not FIRST_CHANNEL <= channel <= LAST_CHANNEL:
         raise GbasError(f"{frequency_mhz} MHz with selector {selector} has no channel number")
     return channel
+
+
+def is_on_frequency(channel: int | None, frequency_mhz: float) -> bool:
+    """Whether a receiver on this channel hears that carrier. With no channel it hears any."""
+    if not (isinstance(frequency_mhz, numbers.Real) and 0.0 < frequency_mhz < 1e3):
+        raise GbasError(f"frequency_mhz must be a frequency in MHz, not {frequency_mhz!r}")
+    return channel is None or abs(split_channel(channel)[0] - frequency_mhz) < SAME_FREQUENCY_MHZ

@@ -57,9 +57,7 @@ _RECEIVERS = (2, 3, 4, 1)
 _NO_POSITIONING = 255
 
 _FAS_BLOCK = layouts.FAS_BLOCKS["m"]
-_read_fas_block = reader(
-    "fas_block", _FAS_BLOCK, FasBlock, tch="tch_m", reference_path_id="path_letter"
-)
+_read_fas_block = reader("fas_block", _FAS_BLOCK, FasBlock, tch="tch_m")
 _OPERATION, _RPDS, _TCH_IN_METRES = (
     coding_of(_FAS_BLOCK, name) for name in ("operation_type", "rpds", "tch_unit")
 )
@@ -159,6 +157,7 @@ def read_station(block: Octets, station: StationMessage) -> bool:
     station.rsds, station.slot_group = _NO_POSITIONING, 0
     station.dmax_m = station.kmd_e_pos_gps = station.kmd_e_gps = 0.0
     station.kmd_e_d_gps = station.sigma_vert_iono_gradient_d_m_per_m = 0.0
+    station.y_eig_m = station.m_eig_m_per_km = 0.0
     if station.has_block_1:
         _read_block_1(block, at, station)
         station.dmax_m *= 1000.0  # sent in kilometres
@@ -197,7 +196,7 @@ def read_fas(block: Octets, rpds: int, fas: FasBlock) -> int:
     if crc32(block, found, found + FAS_OCTETS) != 0:
         return -1
     _read_fas_block(block, found, fas)
-    fas.path_letter = fas.path_letter >> 24 & 0x3F
+    fas.path_letter = fas.reference_path_id >> 24 & 0x3F
     if not read_bits(block, found, _TCH_IN_METRES):
         fas.tch_m = read_value(block, found, _TCH_FT) * FOOT_M
     fasval = _FASVAL if fas.approach_performance_designator else _DESIGNATOR_0_FASVAL

@@ -65,6 +65,8 @@ class StationMessage(Record):
     has_block_3: bool
     kmd_e_d_gps: float
     sigma_vert_iono_gradient_d_m_per_m: float
+    y_eig_m: float
+    m_eig_m_per_km: float
     has_block_4: bool
     slot_group: int  # bit 0 is slot A
 
@@ -72,10 +74,13 @@ class StationMessage(Record):
 class FasBlock(Record):
     """One final approach segment of Type 4."""
 
+    airport_id: int  # like the other identifier, four characters as they are sent
     runway_number: int
+    runway_letter: int
     approach_performance_designator: int
     rpds: int
-    path_letter: int  # the reference path identifier's first character: 1 is A, 26 is Z
+    reference_path_id: int
+    path_letter: int  # its first character: 1 is A, 26 is Z
     ltp_latitude_deg: float
     ltp_longitude_deg: float
     ltp_height_m: float

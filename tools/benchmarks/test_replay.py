@@ -109,7 +109,9 @@ def test_the_station(benchmark, tmp_path, how, receivers, services):
     epochs, zero_s = list(zip(*observations, strict=True)), field.world.zero_s
 
     def fresh():
-        station = Station(StationConfig(services=services), field.world.antennas_m[:receivers])
+        station = Station(
+            StationConfig(services=services), field.world.facilities[0].antennas_m[:receivers]
+        )
         for each in field.world.sky.ephemerides(zero_s, zero_s + 1000.0):
             station.add_ephemeris(each)
         return (station,), {}

@@ -85,6 +85,8 @@
 #define GBAS_AIR_FLAG_SECOND_FREQUENCY_LOST (UINT64_C(1) << 31)
 #define GBAS_AIR_FLAG_GPS_LOST (UINT64_C(1) << 32)
 #define GBAS_AIR_FLAG_GALILEO_LOST (UINT64_C(1) << 33)
+#define GBAS_AIR_FLAG_IONO_ERROR_OVER_LIMIT (UINT64_C(1) << 34)
+#define GBAS_AIR_FLAG_GAST_D_DWELL (UINT64_C(1) << 35)
 
 /* Why a satellite is used or left out. */
 #define GBAS_AIR_SATELLITE_USED 0
@@ -275,6 +277,8 @@ static inline const char *gbas_air_flag_name(uint64_t flag) {
     case GBAS_AIR_FLAG_SECOND_FREQUENCY_LOST: return "second_frequency_lost";
     case GBAS_AIR_FLAG_GPS_LOST: return "gps_lost";
     case GBAS_AIR_FLAG_GALILEO_LOST: return "galileo_lost";
+    case GBAS_AIR_FLAG_IONO_ERROR_OVER_LIMIT: return "iono_error_over_limit";
+    case GBAS_AIR_FLAG_GAST_D_DWELL: return "gast_d_dwell";
     default: return "unknown";
     }
 }

@@ -8,6 +8,7 @@ from gbas_air.gnss.vectors import load
 from gbas_air.jit import kernel
 from gbas_air.receiver.gast_d.ccd_history import CcdHistory, clear_gaps, missing_s, record_output
 from gbas_air.receiver.guidance.approach import deviation
+from gbas_air.receiver.output import EpochRecord
 from gbas_air.receiver.position.solution import Solution, leave_out
 from gbas_air.receiver.position.velocity import Motion
 from gbas_air.receiver.radio.heard import Radio
@@ -17,6 +18,7 @@ from gbas_air.receiver.settings import Settings
 from gbas_air.records import Array, Record
 
 _ROUNDING_S = 1e-4  # of time tags, so that 200 s of epochs count as 200 s
+_LONGEST_ROLL_S = 120.0
 
 
 class Watch(Record):
@@ -29,7 +31,9 @@ class Watch(Record):
 
 class GastD(Record):
     liftoff_s: float
+    taxied_s: float  # when it was last too slow to be flying
     active: bool
+    barred_s: float  # since it was last active, when it last raised a flag
     lost: bool  # on the way below 200 ft
     watches: Annotated[Array[Watch], MAX_SV + 1]
 
@@ -55,6 +59,19 @@ def watch_divergence(settings: Settings, sky: Sky, watches: Array[Watch]) -> Non
             record_output(watch.ccd, sky.time_s, sky.last_epoch_s, failed)
         else:
             watch.dsigma_from_age_s = math.nan
+
+
+@kernel
+def notice_liftoff(settings: Settings, out: EpochRecord, gast_d: GastD) -> None:
+    """A receiver with no word from the landing gear: a climb that follows a slow ground speed."""
+    if not out.velocity_valid:
+        return
+    if math.hypot(out.east_mps, out.north_mps) <= settings.monitor_speed_mps:
+        gast_d.taxied_s = out.time_s
+    elif (
+        out.up_mps > settings.liftoff_climb_mps and out.time_s - gast_d.taxied_s <= _LONGEST_ROLL_S
+    ):
+        gast_d.liftoff_s, gast_d.taxied_s = max(gast_d.liftoff_s, out.time_s), 0.0
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 import math
 
+from gbas_air.gnss.vectors import load, norm, subtract
 from gbas_air.integrity.levels import largest_slopes, reference_receivers
 from gbas_air.integrity.monitors import largest_bias_m, rrfm_sigma_m
 from gbas_air.integrity.projection import LATERAL, VERTICAL, Row, X
@@ -92,6 +93,23 @@ def monitor_position(
     if s_lat_max > settings.s_lat_limit or s_lat2 > settings.s_lat2_limit:
         flags |= Flag.GEOMETRY_SCREENING
     return flags
+
+
+@kernel
+def screen_iono_error(
+    settings: Settings, radio: Radio, solution: Solution, out: EpochRecord
+) -> int:
+    """What the worst front that no monitor sees could do at the threshold, on two satellites."""
+    if not radio.has_approach:
+        return 0
+    station, rows = radio.station, solution.rows[: solution.count]
+    distance_m = norm(subtract(load(radio.approach.threshold_m), load(radio.reference_m)))
+    out.e_ig_m = station.y_eig_m + station.m_eig_m_per_km * distance_m / 1000.0
+    out.iono_error_vertical_m = out.e_ig_m * largest_slopes(rows, VERTICAL)[1]
+    out.iono_error_lateral_m = out.e_ig_m * largest_slopes(rows, LATERAL)[1]
+    over = out.iono_error_vertical_m > settings.max_iono_error_vertical_m
+    over |= out.iono_error_lateral_m > settings.max_iono_error_lateral_m
+    return Flag.IONO_ERROR_OVER_LIMIT.value if over else 0
 
 
 @kernel

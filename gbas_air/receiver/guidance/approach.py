@@ -7,6 +7,7 @@ from gbas_air.gnss.geodesy import NAUTICAL_MILE_M, Axes, local_axes, to_ecef, to
 from gbas_air.gnss.vectors import Vector, cross, dot, load, scale, store, subtract, unit
 from gbas_air.integrity.limits import lateral_limit_m, vertical_limit_m
 from gbas_air.jit import Floats, kernel
+from gbas_air.receiver.guidance.names import ApproachNames, take_names
 from gbas_air.records import Record
 from gbas_air.vdb.records import FasBlock, StationMessage
 
@@ -31,6 +32,7 @@ class Approach(Record):
     fasval_m: float
     faslal_m: float
     designator: int
+    names: ApproachNames
 
 
 class Deviation(NamedTuple):
@@ -72,6 +74,7 @@ def build_approach(approach: Approach, fas: FasBlock) -> bool:
     approach.lateral_full_scale_rad = math.atan(width_m / approach.garp_x_m)
     approach.fasval_m, approach.faslal_m = fas.fasval_m, fas.faslal_m
     approach.designator = fas.approach_performance_designator
+    take_names(approach.names, fas)
     return True
 
 

@@ -9,14 +9,19 @@ from gbas_air.files import PathLike, refuse_overwriting, same_file, write_text
 from gbas_air.formats.almanac import read_almanac
 from gbas_air.formats.rinex.navigation import read_ephemerides
 from gbas_air.formats.rinex.writing import write_ephemerides, write_observations
+from gbas_air.formats.tables.trajectory import read_trajectory
 from gbas_air.gnss.time import gps_seconds
 from gbas_air.receiver.output import Table
 from gbas_air.receiver.receiver import Receiver, Recording
+from gbas_air.runs.fly.notes import tuning_notes
 from gbas_air.runs.fly.responses import Flown, radio_responses, responses
-from gbas_air.runs.results.gathering import Run, RunWriter
+from gbas_air.runs.results.gathering import FILES, Run, RunWriter
 from gbas_air.sim.scenario import Scenario
 from gbas_air.sim.scenario_file import load_scenario, scenario_toml
 from gbas_air.sim.simulation import Simulation, simulate_world
+from gbas_air.sim.tracks.circuits import circuits_track
+from gbas_air.sim.tracks.recorded import recorded_track
+from gbas_air.sim.tracks.track import Track, approach_track
 from gbas_air.sim.world import World
 
 
@@ -36,6 +41,18 @@ def as_scenario(scenario: Scenario | PathLike) -> Scenario:
     return scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
 
 
+def flown_as(
+    scenario: Scenario | PathLike, channel: int | None, trajectory: PathLike | None
+) -> Scenario:
+    """The scenario, with `fly`'s arguments in place of its own settings."""
+    scenario = as_scenario(scenario)
+    if trajectory is not None:
+        path = str(Path(trajectory).absolute())
+        flight = attrs.evolve(scenario.flight, circuits=(), trajectory=path)
+        scenario = attrs.evolve(scenario, flight=flight)
+    return scenario.tuned_to(channel)
+
+
 def new_world(scenario: Scenario, seed: int | None) -> World:
     """Read the scenario's sky file, if it names one. `seed` replaces its own."""
     scenario, sky = (
@@ -52,7 +69,19 @@ def new_world(scenario: Scenario, seed: int | None) -> World:
 
 def simulate(scenario: Scenario | PathLike = "nominal", seed: int | None = None) -> Simulation:
     """The measurements, broadcast and truth of one flight: `simulate("nominal", seed=7)`."""
-    return simulate_world(new_world(as_scenario(scenario), seed))
+    world = new_world(as_scenario(scenario), seed)
+    return simulate_world(world, track_through(world))
+
+
+def track_through(world: World) -> Track:
+    """What its scenario flies. With a channel that nobody offers, that is still `approach`."""
+    scenario, flight = world.scenario, world.scenario.flight
+    channel, channels = scenario.receiver.channel or 0, scenario.channels
+    if flight.trajectory is not None:
+        return recorded_track(flight, read_trajectory(flight.trajectory), world.frame)
+    if flight.circuits:
+        return circuits_track(flight, channel, channels, world.frame)
+    return approach_track(flight, channels.get(channel, scenario.approach), world.frame)
 
 
 def fly(
@@ -60,9 +89,17 @@ def fly(
     service: str | None = None,
     seed: int | None = None,
     out: PathLike | None = None,
+    *,
+    channel: int | None = None,
+    trajectory: PathLike | None = None,
 ) -> SimulatedRun:
-    """Fly an approach: `fly("iono-front", service="hybrid")`. Files are written only to `out`."""
-    source, scenario = scenario, as_scenario(scenario).with_service(service)
+    """Fly an approach: `fly("iono-front", service="hybrid")`. Files are written only to `out`.
+
+    `channel` chooses among the scenario's approaches, and `trajectory` is a CSV file to follow.
+    """
+    source, scenario = scenario, flown_as(scenario, channel, trajectory).with_service(service)
+    if out is not None:
+        refuse_overwriting([scenario.flight.trajectory], [Path(out, name) for name in FILES])
     with RunWriter(out, f"{scenario.name}, {scenario.receiver.service}") as writer:
         simulation = simulate(scenario, seed)
         scenario, flown = simulation.scenario, receive(simulation)
@@ -75,7 +112,7 @@ def fly(
             "receiver": attrs.asdict(scenario.receiver),
         }
         notes, faults = _account_of_faults(flown)
-        run = writer.finish(notes, extra | faults)
+        run = writer.finish([*tuning_notes(flown), *notes], extra | faults)
     # A user's own scenario.toml, flown where it lies, keeps its comments.
     if out is not None and (
         isinstance(source, Scenario) or not same_file(source, Path(out) / "scenario.toml")

@@ -16,12 +16,15 @@ from gbas_air.receiver.output import Output, Table
 from gbas_air.receiver.receiver import Receiver, Recording
 from gbas_air.records import Grid
 from gbas_air.runs.live.pose import Pose, antenna_between_m
-from gbas_air.runs.live.station import Ground, packed, stock, unpacked
+from gbas_air.runs.live.post import Post, packed, stock, unpacked
+from gbas_air.runs.live.station import Ground
 from gbas_air.sim.antenna import Antenna
+from gbas_air.sim.facility import heard_at
 from gbas_air.sim.fault import AIRCRAFT, Burst
 from gbas_air.sim.injection import Injector
 from gbas_air.sim.sky import Look
 from gbas_air.vdb.broadcast import Broadcast
+from gbas_air.vdb.channels import split_channel
 
 EpochHook: TypeAlias = Callable[[Table, Broadcast, Floats], None]
 
@@ -45,9 +48,11 @@ class Aircraft:
         self.on_epoch: EpochHook | None = None
         self.pose: Pose | None = None
         self.epoch, self._stocked_s = 0, -math.inf
+        self._post_numbers = [0]
         self._antenna = Antenna(world, AIRCRAFT, seed)
         self._pending: list[Burst] = []  # sent, but still in this aircraft's future
         self._heard: list[Burst] = []  # since the last call of the hook
+        self._frequency_mhz = self._tuned_mhz  # of the pending bursts
 
     def start(self, pose: Pose, lead_in_epochs: int) -> Output:
         """A new receiver, run through that many epochs before this frame's own."""
@@ -55,7 +60,7 @@ class Aircraft:
         self.receiver, self._stocked_s = Receiver(self.receiver.config), -math.inf
         self._pending, self._heard = [], []
         self._antenna.restart()
-        times_s = self.ground.times_s(self.epoch - lead_in_epochs, self.epoch)
+        times_s = self.ground.epochs.times_s(self.epoch - lead_in_epochs, self.epoch)
         antenna_m = pose.past_m(self.lever_arm_m, times_s - world.zero_s)
         level = pose._replace(roll_deg=0.0, pitch_deg=0.0) if lead_in_epochs else pose
         rows = self._measure(times_s, world.sky.look(times_s, world.sky.svs), antenna_m, level)
@@ -67,21 +72,22 @@ class Aircraft:
         return self._output(pose)
 
     def advance(self, last: Pose, pose: Pose) -> Output:
-        """Solve the epochs between two frames. A frame with none works for the station instead."""
+        """Solve the epochs between two frames. A frame with none works for a station instead."""
         epoch = self._flight.epoch_at(pose.time_s)
         if epoch == self.epoch:
-            self.ground.work_toward(epoch + 1)
+            any(post.work_toward(epoch + 1) for post in self.posts)
         while self.epoch < epoch:
             self.epoch += 1
-            times_s = self.ground.times_s(self.epoch, self.epoch)
+            times_s = self.ground.epochs.times_s(self.epoch, self.epoch)
             time_s = self.epoch * self._flight.interval_s
             antenna_m = antenna_between_m(last, pose, self.lever_arm_m, time_s)[None]
-            rows = self._measure(times_s, self.ground.looks(self.epoch), antenna_m, pose)
+            rows = self._measure(times_s, self.ground.epochs.looks(self.epoch), antenna_m, pose)
             self._solve(times_s, rows, antenna_m)
         return self._output(pose)
 
     def state(self) -> dict[str, Any]:
         """What changes in flight, as JSON data."""
+        self._follow_frequency()
         return {
             "receiver": self.receiver.save(),
             "antenna": self._antenna.state(),
@@ -90,6 +96,7 @@ class Aircraft:
             "epoch": self.epoch,
             "stocked_s": self._stocked_s,
             "pending": packed(self._pending),
+            "posts": self._post_numbers,
         }
 
     def resume(self, state: dict[str, Any]) -> None:
@@ -99,19 +106,52 @@ class Aircraft:
         self.pose = state["pose"] and Pose(*state["pose"])
         self.epoch, self._stocked_s = state["epoch"], state["stocked_s"]
         self._pending = unpacked(state["pending"])
+        self._frequency_mhz = self._tuned_mhz
+        self._post_numbers = list(state.get("posts", [0]))
+
+    @property
+    def posts(self) -> list[Post]:
+        """The stations that it keeps running."""
+        return list(map(self.ground.post, self._post_numbers))
 
     def _measure(
         self, times_s: Floats, looks: Grid[Look], antenna_m: Floats, pose: Pose
     ) -> Grid[Observation]:
         """Measure at these epochs, and queue the bursts that begin before the next."""
         ground, world = self.ground, self._world
-        ground.reach(self.epoch)
-        end_s = float(times_s[-1]) + self._flight.interval_s
-        sent = ground.sent(float(times_s[0]) - _ROUNDING_S, end_s - _ROUNDING_S)
+        self._follow_frequency()
+        sent = self._in_earshot(times_s, antenna_m)
         self._pending = sorted(self._pending + self.injector.garble(sent), key=_time_of)
         self._stocked_s = stock(world, self.receiver, self._stocked_s, times_s)
-        enu_m, roof = world.frame.to_local(antenna_m), pose.to_ecef(0.0, 0.0, -1.0)
-        return self._antenna.measure(times_s, looks, enu_m, (ground.injector, self.injector), roof)
+        enu_m, body = (
+            world.frame.to_local(antenna_m),
+            np.full((len(times_s), 3, 3), pose.body_axes()),
+        )
+        return self._antenna.measure(times_s, looks, enu_m, (ground.injector, self.injector), body)
+
+    def _in_earshot(self, times_s: Floats, antenna_m: Floats) -> list[Burst]:
+        """What reaches the aircraft on its frequency, until the epoch after these."""
+        ground, end_s = self.ground, float(times_s[-1]) + self._flight.interval_s
+        ground.own.reach(self.epoch)
+        self._post_numbers, bursts = [0], []
+        for number in self._world.on_frequency(self._frequency_mhz):
+            listening = self._world.facilities[number].is_heard(antenna_m)
+            if listening.any():
+                self._post_numbers += [number] if number else []
+                ground.post(number).reach(self.epoch)
+                sent = ground.post(number).sent(times_s[0] - _ROUNDING_S, end_s - _ROUNDING_S)
+                bursts += heard_at(sent, times_s, listening)
+        return bursts
+
+    @property
+    def _tuned_mhz(self) -> float:
+        assert self.receiver.config.channel  # a scenario's receiver always has one
+        return split_channel(self.receiver.config.channel)[0]
+
+    def _follow_frequency(self) -> None:
+        """Drop what was on its way on a frequency that the receiver has since left."""
+        if self._frequency_mhz != self._tuned_mhz:
+            self._frequency_mhz, self._pending = self._tuned_mhz, []
 
     def _solve(self, times_s: Floats, rows: Grid[Observation], antenna_m: Floats) -> None:
         """One epoch. `run` gives the same as `step`, but as the table that the hook takes."""
@@ -132,6 +172,7 @@ class Aircraft:
         return self.receiver.run(Recording(observations, broadcast))
 
     def _hear(self, time_s: float) -> None:
+        self._follow_frequency()
         due = bisect.bisect_right(self._pending, time_s, key=_time_of)
         for burst_s, data in self._pending[:due]:
             self.receiver.receive_vdb(data, burst_s)

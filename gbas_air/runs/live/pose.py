@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gbas_air.errors import GbasError
-from gbas_air.gnss.geodesy import local_axes, to_ecef
+from gbas_air.gnss.geodesy import Axes, from_frame, local_axes, to_ecef
 from gbas_air.gnss.vectors import Vector
 from gbas_air.jit import Floats
+from gbas_air.sim.attitude import body_axes
+from gbas_air.sim.flight import flown_back_m
 
 _LIMITS = {
     "time_s": (-1e6, 4e9),
@@ -22,8 +24,6 @@ _LIMITS = {
 }
 _LONGEST_ARM_M = 100.0
 _JUMP_M = 100.0  # generous, since a simulator's velocity need not match its positions
-# Flown backwards, a climb fades out over this time, or it would have begun underground.
-_CLIMB_MEMORY_S = 30.0
 
 
 class Pose(NamedTuple):
@@ -40,12 +40,13 @@ class Pose(NamedTuple):
     pitch_deg: float
     heading_deg: float
 
+    def body_axes(self) -> Axes:
+        """Forward, right and down, in ECEF."""
+        return body_axes(self.latitude_deg, self.longitude_deg, self[-3:])
+
     def to_ecef(self, forward: float, right: float, down: float) -> Vector:
-        """A vector in body axes. Plain arithmetic, since it is needed at every frame."""
-        right, down = _turned(right, down, self.roll_deg)
-        down, forward = _turned(down, forward, self.pitch_deg)
-        north, east = _turned(forward, right, self.heading_deg)
-        return self._from_level(east, north, -down)
+        """A vector in body axes."""
+        return from_frame(self.body_axes(), (forward, right, down))
 
     def place_m(self) -> Vector:
         return to_ecef(self.latitude_deg, self.longitude_deg, self.height_m)
@@ -61,19 +62,13 @@ class Pose(NamedTuple):
 
     def past_m(self, lever_arm_m: Vector, times_s: Floats) -> Floats:
         """The antenna at earlier times, had the aircraft flown straight to here."""
-        ago_s = self.time_s - times_s
-        climbing_s = -_CLIMB_MEMORY_S * np.expm1(-ago_s / _CLIMB_MEMORY_S)
-        level_m = np.outer(ago_s, self._from_level(self.east_mps, self.north_mps, 0.0))
-        climb_m = np.outer(climbing_s, self._from_level(0.0, 0.0, self.up_mps))
-        return np.asarray(self.antenna_m(lever_arm_m) - level_m - climb_m)
+        level_mps = self._from_level(self.east_mps, self.north_mps, 0.0)
+        climb_mps = self._from_level(0.0, 0.0, self.up_mps)
+        back_m = flown_back_m(level_mps, climb_mps, self.time_s - times_s)
+        return np.asarray(self.antenna_m(lever_arm_m) - back_m)
 
     def _from_level(self, east: float, north: float, up: float) -> Vector:
-        e, n, u = local_axes(self.latitude_deg, self.longitude_deg)
-        return (
-            east * e[0] + north * n[0] + up * u[0],
-            east * e[1] + north * n[1] + up * u[1],
-            north * n[2] + up * u[2],
-        )
+        return from_frame(local_axes(self.latitude_deg, self.longitude_deg), (east, north, up))
 
 
 def checked_pose(
@@ -113,8 +108,3 @@ def antenna_between_m(before: Pose, after: Pose, lever_arm_m: Vector, time_s: fl
     weights = np.array((1.0 - eased, eased, bulge_s * (1.0 - done), -bulge_s * done))
     ends_m = before.antenna_m(lever_arm_m), after.antenna_m(lever_arm_m)
     return np.asarray(weights @ (*ends_m, before.velocity_mps(), after.velocity_mps()))
-
-
-def _turned(first: float, second: float, angle_deg: float) -> tuple[float, float]:
-    sine, cosine = math.sin(math.radians(angle_deg)), math.cos(math.radians(angle_deg))
-    return first * cosine - second * sine, first * sine + second * cosine

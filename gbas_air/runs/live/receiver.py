@@ -9,22 +9,21 @@ import attrs
 
 from gbas_air import saving
 from gbas_air.errors import GbasError
-from gbas_air.files import PathLike
 from gbas_air.receiver.output import Output
 from gbas_air.receiver.receiver import Receiver
 from gbas_air.runs.live.aircraft import Aircraft, EpochHook
 from gbas_air.runs.live.pose import checked_lever_arm_m, checked_pose, has_jumped
-from gbas_air.runs.live.station import MAX_STEP_S, LiveStation
+from gbas_air.runs.live.station import MAX_STEP_S, LiveStation, Setting
 from gbas_air.settings import choose
 from gbas_air.sim.fault import Fault
 from gbas_air.sim.faults import KINDS
-from gbas_air.sim.scenario import MAX_SEED, Scenario, checked_seed
+from gbas_air.sim.scenario import checked_seed
 from gbas_air.sim.scenario_file import scenario_from_table, scenario_toml
-from gbas_air.vdb.fas import FinalApproach
+from gbas_air.sim.world import nth_seed
+from gbas_air.vdb.channels import split_channel
 
-_SAVED_KIND, _SAVED_VERSION = "gbas-air live receiver", 1
+_SAVED_KIND, _SAVED_VERSION = "gbas-air live receiver", 2
 _ZERO = (0.0, 0.0, 0.0)
-_SEED_STEP = 0x9E3779B97F4A7C15  # between the aircraft of one station: far from users' own seeds
 
 
 class LiveReceiver:
@@ -33,13 +32,14 @@ class LiveReceiver:
     live = LiveReceiver(FinalApproach.from_course(47.45, 8.54, 480, 274), service="gast-d")
     output = live.update(time_s, latitude_deg, longitude_deg, height_m, velocity, attitude)
 
+    In place of an approach it takes a scenario, or a dict of approaches by their channels.
     `lever_arm_m` leads from the point given to `update` to the antenna: forward, right and down.
     `on_epoch` gets each solved epoch's table, the bursts since the last, and the antenna's truth.
     """
 
     def __init__(
         self,
-        scenario: Scenario | FinalApproach | LiveStation | PathLike = "nominal",
+        scenario: Setting | LiveStation = "nominal",
         service: str | None = None,
         *,
         seed: int | None = None,
@@ -52,7 +52,7 @@ class LiveReceiver:
         self._station, self._ground = scenario, scenario._ground
         config = scenario.scenario.with_service(service).receiver
         if seed is None:
-            seed = (scenario.scenario.seed + self._ground.aircraft * _SEED_STEP) % MAX_SEED
+            seed = nth_seed(scenario.scenario.seed, self._ground.aircraft)
         self._aircraft = Aircraft(self._ground, config, checked_seed(seed), lever_arm_m)
         self._aircraft.on_epoch = on_epoch
         self._ground.aircraft += 1
@@ -138,6 +138,14 @@ class LiveReceiver:
         place = (self._now_s, latitude_deg, longitude_deg, height_m)
         return self.warm_start(*place, velocity_enu_mps, attitude_deg)
 
+    def tune(self, channel: int) -> None:
+        """Dial another channel, keeping the filters and faults. It shows from the next frame on.
+
+        A channel that no station in range offers gives the flag `not_tuned`.
+        """
+        split_channel(channel)
+        self.receiver.tune(channel)
+
     def add_fault(self, fault: Fault) -> Fault:
         """Switch a fault on, its `start_s` counted from now. Returns it as `faults` lists it.
 
@@ -201,4 +209,5 @@ class LiveReceiver:
     def _finish_next_epoch(self) -> None:
         """The station works ahead, and its antennas must all meet a change at the same epoch."""
         if self._aircraft.pose is not None:
-            self._ground.reach(self._aircraft.epoch + 1)
+            for post in self._aircraft.posts:
+                post.reach(self._aircraft.epoch + 1)

@@ -26,6 +26,7 @@ def epoch_columns(table: Table, errors: Errors | None) -> dict[str, Column]:
     columns |= {name: _flag_column(records[name]) for name in ("flags", "fallback")}
     if errors is not None:
         columns |= {f"error_{name}": Column(getattr(errors, name), 4) for name in _ERRORS}
+    columns["channel"] = Column(np.where(table.channel, table.channel, np.nan))
     return columns
 
 

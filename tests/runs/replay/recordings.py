@@ -74,4 +74,8 @@ class Field:
         return replay(**self.pair(rover_s, base_s) | options)
 
     def _enu_m(self, antenna):
-        return self.world.antennas_enu_m[antenna - 1] if antenna else np.array(ROVER_ENU_M)
+        return (
+            self.world.facilities[0].antennas_enu_m[antenna - 1]
+            if antenna
+            else np.array(ROVER_ENU_M)
+        )
