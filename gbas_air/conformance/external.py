@@ -66,6 +66,8 @@ class ExternalReceiver:
         self._ask({"op": "start", "config": config})
 
     def step(self, epoch: Epoch) -> None:
+        for channel in epoch.channels:
+            self._ask({"op": "tune", "channel": channel})
         seen = epoch.measurements
         rows = zip(seen.satellites, seen.rows[[*RANGES, *LOCKS]].tolist(), strict=True)
         self._ask(
@@ -73,7 +75,7 @@ class ExternalReceiver:
                 "op": "epoch",
                 "time_s": seen.time_s,
                 "ephemerides": [attrs.asdict(each) for each in epoch.ephemerides],
-                "vdb": [{"time_s": at_s, "hex": data.hex().upper()} for at_s, data in epoch.vdb],
+                "vdb": [_burst(*each) for each in epoch.vdb],
                 "measurements": [_measurement(*row) for row in rows],
             }
         )
@@ -126,6 +128,11 @@ class ExternalReceiver:
         return child.stop(patience_s) if child else 0
 
 
+def _burst(time_s: float, data: bytes, frequency_mhz: float | None) -> dict[str, Any]:
+    told = {} if frequency_mhz is None else {"frequency_mhz": frequency_mhz}
+    return {"time_s": time_s, "hex": data.hex().upper(), **told}
+
+
 def _measurement(satellite: str, values: tuple[Any, ...]) -> dict[str, Any]:
     named = zip((*RANGES, *LOCKS), values, strict=True)
     return {"satellite": satellite} | {k: v if math.isfinite(v) else None for k, v in named}
@@ -143,7 +150,10 @@ def _understood(line: bytes, operation: str) -> dict[str, Any] | None:
         return answer if answer.get("protocol_version") == PROTOCOL_VERSION else None
     if "error" in answer or "unsupported" in answer:
         return answer
-    if operation == "start":  # outputs here would be a line too many from an earlier request
+    if operation in (
+        "start",
+        "tune",
+    ):  # outputs here would be a line too many from an earlier request
         return None if "outputs" in answer else answer
     by_name = answer.get("satellites", {})
     tables = [answer.get("outputs"), *by_name.values()] if isinstance(by_name, dict) else [None]

@@ -43,10 +43,12 @@ class OwnReceiver:
             raise ReceiverError(error) from None
 
     def step(self, epoch: Epoch) -> None:
+        for channel in epoch.channels:
+            self._receiver.tune(channel)
         for ephemeris in epoch.ephemerides:
             self._receiver.add_ephemeris(ephemeris)
-        for time_s, data in epoch.vdb:
-            self._receiver.receive_vdb(data, time_s)
+        for time_s, data, frequency_mhz in epoch.vdb:
+            self._receiver.receive_vdb(data, time_s, frequency_mhz)
         self._output = self._receiver.step(epoch.measurements)
 
     def outputs(self) -> Mapping[str, Any]:

@@ -13,7 +13,7 @@ from typing import Any
 import attrs
 
 from gbas_air.conformance.own import OwnReceiver
-from gbas_air.conformance.timelines import LOCKS, MAX_CSV_BYTES, RANGES, Epoch, deal
+from gbas_air.conformance.timelines import LOCKS, MAX_CSV_BYTES, RANGES, Burst, Epoch, deal
 from gbas_air.conformance.vectors import FORMAT_VERSION, SUFFIX
 from gbas_air.errors import GbasError
 from gbas_air.files import PathLike, write_text, written_whole
@@ -49,14 +49,15 @@ def write_snapshot(
     The service, flags and satellite count are held at every epoch, and the numbers at about 100.
     """
     name = snapshot_name(path)
-    ephemerides, bursts, seen, latency_s = _gathered(recordings)
+    ephemerides, bursts, seen, latency_s, retunes = _gathered(recordings)
     files = {
         "ephemerides": _csv(list(attrs.fields_dict(Ephemeris)), map(attrs.astuple, ephemerides)),
-        "vdb": _csv(["time_s", "hex"], ((time_s, data.hex().upper()) for time_s, data in bursts)),
+        "vdb": _csv(["time_s", "hex"], ((b.time_s, b.data.hex().upper()) for b in bursts)),
         "measurements": _csv(["time_s", "satellite", *RANGES, *LOCKS], _measurement_rows(seen)),
     }
     settings, start_s = _changed_settings(config), math.floor(seen[0].time_s)
-    epochs = deal([(-math.inf, each) for each in ephemerides], bursts, seen, latency_s)
+    epochs = deal([(-math.inf, each) for each in ephemerides], bursts, seen, latency_s, retunes)
+    dialled = [{"at_s": time_s - start_s, "channel": channel} for time_s, channel in retunes]
     vector = {
         "id": name,
         "kind": "timeline",
@@ -66,6 +67,7 @@ def write_snapshot(
         "config": settings,
         "start_s": start_s,
         **({"latency_s": latency_s} if latency_s else {}),
+        **({"retunes": dialled} if dialled else {}),
         **{part: f"{name}.{part}.csv.gz" for part in files},
     }
     lines = ",\n".join(map(json.dumps, _expectations(settings, list(epochs), start_s)))
@@ -80,20 +82,21 @@ def write_snapshot(
 
 def _gathered(
     recordings: Iterable[Recording],
-) -> tuple[list[Ephemeris], list[tuple[float, bytes]], list[Measurements], float]:
+) -> tuple[list[Ephemeris], list[Burst], list[Measurements], float, list[tuple[float, int]]]:
     ephemerides, bursts, seen = dict[Ephemeris, None](), [], list[Measurements]()
-    latency_s = 0.0
+    latency_s, retunes = 0.0, list[tuple[float, int]]()
     for recording in recordings:
         if len(seen) + len(recording.observations) > MAX_EPOCHS:
             raise GbasError(f"a snapshot holds at most {MAX_EPOCHS} epochs; record a shorter run")
         ephemerides |= dict.fromkeys(recording.ephemerides)
-        bursts += list(recording.broadcast)
+        bursts += [Burst(*each) for each in recording.broadcast]
+        retunes += recording.retunes
         seen += recording.observations
         latency_s = recording.latency_s
     times_s = [0.0, *(each.time_s for each in seen), math.inf]
     if not seen or not all(earlier < later for earlier, later in itertools.pairwise(times_s)):
         raise GbasError("a snapshot needs epochs, with times that rise")
-    return list(ephemerides), bursts, seen, latency_s
+    return list(ephemerides), bursts, seen, latency_s, retunes
 
 
 def _changed_settings(config: ReceiverConfig) -> dict[str, Any]:

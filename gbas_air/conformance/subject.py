@@ -15,7 +15,7 @@ class ReceiverError(Exception):
 
 
 class Subject(Protocol):
-    """The three requests of the protocol in docs/vectors.md."""
+    """The requests of the protocol in docs/vectors.md."""
 
     name: str
     may_omit_outputs: bool
@@ -27,7 +27,7 @@ class Subject(Protocol):
         """Forget everything, and begin a timeline."""
 
     def step(self, epoch: Epoch) -> None:
-        """Take one epoch."""
+        """Tune as the epoch says, and take it."""
 
     def outputs(self) -> Mapping[str, Any]:
         """Those of the last epoch."""

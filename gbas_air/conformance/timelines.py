@@ -24,6 +24,7 @@ from gbas_air.gnss.ephemeris import Ephemeris
 from gbas_air.gnss.measurements import Measurements, Observation
 from gbas_air.gnss.signals import sv_of
 from gbas_air.settings import choose
+from gbas_air.vdb.channels import is_on_frequency
 
 _T = TypeVar("_T")
 Row: TypeAlias = dict[str, str]
@@ -37,17 +38,25 @@ _LOCK_WORDS |= dict.fromkeys(("1", "1.0", "true"), True)
 _sv_of = functools.lru_cache(maxsize=128)(sv_of)
 
 
+class Burst(NamedTuple):
+    time_s: float
+    data: bytes
+    frequency_mhz: float | None = None  # None is whatever the receiver is tuned to
+
+
 class Epoch(NamedTuple):
-    """In the order in which a receiver takes them."""
+    """In the order in which a receiver takes them, after it has tuned `channels` in turn."""
 
     ephemerides: Sequence[Ephemeris]
-    vdb: Sequence[tuple[float, bytes]]
+    vdb: Sequence[Burst]
     measurements: Measurements
+    channels: Sequence[int | None] = ()
 
 
 def epochs_of(vector: Vector) -> Iterator[Epoch]:
     """Read a timeline's files, and deal their rows out to its epochs."""
     content, folder = vector.content, vector.path.parent
+    retunes = content.get("retunes", ())
     band = str(content["config"].get("second_band", "L5")).upper()
     if str(content["config"].get("service", "gast")).lower().startswith("gast"):
         band = "none"
@@ -56,31 +65,43 @@ def epochs_of(vector: Vector) -> Iterator[Epoch]:
         _read(_bursts, folder / content["vdb"]),
         _read(_measurements, folder / content["measurements"], band),
         content.get("latency_s", 0.0),
+        [(content["start_s"] + each["at_s"], each["channel"]) for each in retunes],
     )
 
 
 def deal(
     ephemerides: Iterable[tuple[float, Ephemeris]],
-    bursts: Iterable[tuple[float, bytes]],
+    bursts: Iterable[Burst],
     measurements: Iterable[Measurements],
     latency_s: float,
+    retunes: Iterable[tuple[float, int | None]] = (),
 ) -> Iterator[Epoch]:
     """Each epoch with the rows that have fallen due, in the order of their files."""
-    orbits, heard = _by_time(ephemerides), _by_time(bursts)
+    orbits, heard = _by_time(ephemerides), _by_time((each.time_s, each) for each in bursts)
+    dials = deque(sorted(retunes, key=lambda each: each[0]))
     for epoch in measurements:
-        due = [ephemeris for _, ephemeris in _take(orbits, epoch.time_s)]
-        yield Epoch(due, _take(heard, epoch.time_s + latency_s), epoch)
+        channels = []
+        while dials and dials[0][0] <= epoch.time_s:
+            retuned_s, channel = dials.popleft()
+            channels.append(channel)
+            _take(heard, _just_before(retuned_s))  # the new channel must not hear them
+        until_s = min(epoch.time_s + latency_s, _just_before(dials[0][0]) if dials else math.inf)
+        yield Epoch(_take(orbits, epoch.time_s), _take(heard, until_s), epoch, channels)
+
+
+def _just_before(time_s: float) -> float:
+    return math.nextafter(time_s, -math.inf)
 
 
 def _by_time(rows: Iterable[tuple[float, _T]]) -> deque[tuple[int, tuple[float, _T]]]:
     return deque(sorted(enumerate(rows), key=lambda each: each[1][0]))
 
 
-def _take(waiting: deque[tuple[int, tuple[float, _T]]], until_s: float) -> list[tuple[float, _T]]:
+def _take(waiting: deque[tuple[int, tuple[float, _T]]], until_s: float) -> list[_T]:
     due = []
     while waiting and waiting[0][1][0] <= until_s:
         due.append(waiting.popleft())
-    return [row for _, row in sorted(due)]
+    return [row for _, (_, row) in sorted(due)]
 
 
 def _read(reader: Callable[..., _T], path: Path, *options: str) -> _T:
@@ -114,10 +135,14 @@ def _ephemerides(path: Path) -> list[tuple[float, Ephemeris]]:
     return _parsed(path, parse, list(_EPHEMERIS_TYPES), ["received_s"])
 
 
-def _bursts(path: Path) -> list[tuple[float, bytes]]:
-    return _parsed(
-        path, lambda row: (_time_s(row["time_s"]), hex_octets(row["hex"])), ["time_s", "hex"]
-    )
+def _bursts(path: Path) -> list[Burst]:
+    def parse(row: Row) -> Burst:
+        frequency_mhz = float(row["frequency_mhz"]) if row.get("frequency_mhz") else None
+        if frequency_mhz is not None:
+            is_on_frequency(None, frequency_mhz)  # refuses what is no frequency
+        return Burst(_time_s(row["time_s"]), hex_octets(row["hex"]), frequency_mhz)
+
+    return _parsed(path, parse, ["time_s", "hex"], ["frequency_mhz"])
 
 
 def _measurements(path: Path, band: str) -> list[Measurements]:

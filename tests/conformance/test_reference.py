@@ -10,7 +10,7 @@ import pytest
 from gbas_air.conformance import ExternalReceiver, load_vectors, run_vector
 from gbas_air.conformance.checks import mismatches
 from gbas_air.conformance.own import OwnReceiver
-from gbas_air.conformance.timelines import LOCKS, RANGES, Epoch
+from gbas_air.conformance.timelines import LOCKS, RANGES, Burst, Epoch
 from gbas_air.gnss.ephemeris import Ephemeris
 from gbas_air.gnss.measurements import Measurements
 from tools import reference
@@ -58,7 +58,10 @@ def as_epoch(request):
     columns |= {name: [bool(row.get(name)) for row in rows] for name in LOCKS}
     return Epoch(
         [Ephemeris(**each) for each in request["ephemerides"]],
-        [(each["time_s"], bytes.fromhex(each["hex"])) for each in request["vdb"]],
+        [
+            Burst(b["time_s"], bytes.fromhex(b["hex"]), b.get("frequency_mhz"))
+            for b in request["vdb"]
+        ],
         Measurements(request["time_s"], [row["satellite"] for row in rows], **columns),
     )
 

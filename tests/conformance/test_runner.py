@@ -65,7 +65,7 @@ def test_rows_fall_due_by_time_and_latency_and_keep_their_files_order(changed, f
     (folder / "data" / "sample.vdb.csv").write_text(rows)
     for latency_s, heard in ((0, [[3], [1, 2]]), (0.5, [[2, 3], [1]])):
         epochs = list(epochs_of(changed("timeline", latency_s=latency_s)))
-        assert [[data[0] for _, data in each.vdb] for each in epochs] == heard
+        assert [[burst.data[0] for burst in each.vdb] for each in epochs] == heard
         assert [len(each.ephemerides) for each in epochs] == [1, 0]
 
 
@@ -96,7 +96,7 @@ def test_bulk_data_may_be_rinex(changed, folder):
         ("21000100.0", "x", "line 3"),
         ("1400000001", "nan", "line 3: 'nan' is not a time"),
         ("1400000001", "1400000000", "listed twice"),
-        ("G05", "R05", "line 2: .*not a GPS satellite"),
+        ("G05", "R05", "line 2: .*not a GPS or Galileo satellite"),
         (".0,0", ".0,2", "line 2: lost_lock"),
         (".0,0", ".0", "line 2: it has 4 cells"),
     ],
@@ -163,3 +163,20 @@ def test_vectors_are_chosen_by_id_or_rule_and_a_miss_is_an_error(folder, tmp_pat
         load_vectors(folder, ["no-staton"])
     with pytest.raises(GbasError, match="holds no"):
         load_vectors(folder / "data")
+
+
+def test_a_retune_comes_before_its_epoch_and_no_burst_crosses_it(folder, changed):
+    rows = "".join(f"{1400000000 + t},{n:02X},108.1\n" for n, t in enumerate((0, 0.2, 0.5, 0.9)))
+    (folder / "data" / "sample.vdb.csv").write_text(f"time_s,hex,frequency_mhz\n{rows}")
+    retunes = [{"at_s": 0.5, "channel": 21648}]
+    expect = [{"at_s": t, "outputs": {"channel": n}} for t, n in enumerate((21237, 21648))]
+    for latency_s, early in ((0, [0]), (1, [0, 1])):
+        vector = changed("timeline", retunes=retunes, latency_s=latency_s, expect=expect)
+        first, second = epochs_of(vector)
+        assert [[burst.data[0] for burst in e.vdb] for e in (first, second)] == [early, [2, 3]]
+        assert (first.channels, second.channels, second.vdb[0].frequency_mhz) == (
+            [],
+            [21648],
+            108.1,
+        )
+        assert run_vector(vector).status == "passed"
