@@ -1,12 +1,22 @@
 """`gbas-air fly`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from gbas_air.cli.printing import AsJson, print_json
 from gbas_air.cli.run_summary import print_run, save_report
+from gbas_air.cli.runway_flags import (
+    AirportFlag,
+    RunwayFlag,
+    ThresholdFlag,
+    ThresholdsFlag,
+    at_runway,
+)
+
+if TYPE_CHECKING:
+    from gbas_air.sim.scenario import Scenario
 
 
 def fly(
@@ -24,6 +34,13 @@ def fly(
     trajectory: Annotated[
         Path | None, typer.Option(help="Follow this CSV file of times and positions instead.")
     ] = None,
+    systems: Annotated[
+        str | None, typer.Option(help="G, or GE for GPS and Galileo. [default: the scenario's]")
+    ] = None,
+    runway: RunwayFlag = None,
+    airport: AirportFlag = None,
+    thresholds: ThresholdsFlag = None,
+    threshold: ThresholdFlag = None,
     out: Annotated[Path, typer.Option(help="The folder for the result files.")] = Path(
         "gbas-air-out"
     ),
@@ -50,7 +67,12 @@ def fly(
         from gbas_air.conformance.snapshot import snapshot_name, write_snapshot
 
         snapshot_name(snapshot)
-    run = flying.fly(scenario, service, seed, out, channel=channel, trajectory=trajectory)
+    chosen: Scenario | str = scenario
+    if runway or airport or thresholds or threshold:
+        chosen, _ = at_runway(flying.as_scenario(scenario), runway, airport, thresholds, threshold)
+    run = flying.fly(
+        chosen, service, seed, out, channel=channel, trajectory=trajectory, systems=systems
+    )
     if rinex:
         flying.write_rinex(run.simulation, out)
     if snapshot is not None:

@@ -48,7 +48,7 @@ def at_runway(
     airport: AirportFlag,
     thresholds: ThresholdsFlag,
     threshold: ThresholdFlag,
-    geoid_m: GeoidFlag,
+    geoid_m: GeoidFlag = None,
 ) -> "tuple[Scenario, Geoid]":
     """The scenario as the flags move it, and the sea level that agrees with its runways."""
     from gbas_air.formats.runways.geoid import geoid_height_m, geoid_through
@@ -73,5 +73,5 @@ def at_runway(
         )
     first = found[0].approach
     surveyed = geoid_through(first.ltp_latitude_deg, first.ltp_longitude_deg, found[0].geoid_m)
-    moved = scenario.with_approach(first)
+    moved = scenario.with_channels({each.channel: each.approach for each in found})
     return moved, surveyed if geoid_m is None else geoid_m

@@ -10,7 +10,7 @@ from gbas_air.formats.packing import read_unpacked
 from gbas_air.gnss.almanac import Almanac, Orbit
 from gbas_air.gnss.ephemeris import GPS_PI
 from gbas_air.gnss.orbits import EARTH_RATE_RAD_PER_S
-from gbas_air.gnss.signals import MAX_SV, satellite_name
+from gbas_air.gnss.satellites import MAX_PRN, satellite_name
 from gbas_air.gnss.time import WEEK_S
 
 MAX_ALMANAC_BYTES = 2**20
@@ -82,13 +82,14 @@ def _time_s(week: float, toa_s: float, near_s: float | None) -> float:
 
 
 def _orbit(values: dict[str, float]) -> Orbit:
-    if values["prn"] not in range(1, MAX_SV + 1):
-        raise GbasError(f"satellite {values['prn']:g} is not from 1 to {MAX_SV}")
+    if values["prn"] not in range(1, MAX_PRN + 1):
+        raise GbasError(f"satellite {values['prn']:g} is not from 1 to {MAX_PRN}")
     names = ("sqrt_a_sqrt_m", "eccentricity", "i0_rad", "omega_dot_rad_per_s", "omega_rad")
     return Orbit(
         satellite=satellite_name(int(values["prn"])),
         health=math.ceil(values["health"]),
         node_rad=(values["omega0_rad"] - EARTH_RATE_RAD_PER_S * values["toa_s"]) % math.tau,
+        l5=True,  # an almanac does not say
         **{name: values[name] for name in (*names, "m0_rad", "af0_s", "af1_s_per_s")},
     )
 

@@ -11,13 +11,14 @@ from gbas_air.errors import GbasError
 from gbas_air.gnss.ephemeris import BROADCAST_STEP, Ephemeris, EphemerisRecord
 from gbas_air.gnss.orbits import EARTH_RATE_RAD_PER_S, SYSTEM_GM_M3_PER_S2, satellite_at
 from gbas_air.gnss.satellites import SYSTEM_LETTERS, sv_of
+from gbas_air.gnss.signals import sends
 from gbas_air.gnss.time import WEEK_S
 from gbas_air.gnss.vectors import store
-from gbas_air.jit import Floats, kernel
+from gbas_air.jit import Bools, Floats, kernel
 from gbas_air.records import Array
 from gbas_air.settings import between, choose
 
-CONSTELLATIONS = ("gps-24", "gps-30", "galileo")
+CONSTELLATIONS = ("gps-24", "gps-30", "gps-30-mixed", "galileo")
 GREENWICH_DEG = 279.044  # the angle at which the 24 slots give the Newark sky of Seo et al.
 ISSUE_INTERVAL_S = 7200.0
 MAX_SPAN_S = 366 * 86_400.0
@@ -47,6 +48,9 @@ _NOMINAL = {
     "gps-30": ("G", 26_610_000.0, 55.0, 272.85, _GPS_30_DEG),
     "galileo": ("E", 29_600_000.0, 56.0, 0.0, _GALILEO_DEG),
 }
+# Like today's GPS, of which three in five send L5 (recalled). Which slots lack it is our choice.
+_NOMINAL["gps-30-mixed"] = _NOMINAL["gps-30"]
+_SLOTS_WITHOUT_L5 = {"gps-30-mixed": (1, 3)}
 _ANGLE = between(-2.0 * math.tau, 2.0 * math.tau)
 
 
@@ -65,6 +69,7 @@ class Orbit:
     m0_rad: float = attrs.field(validator=_ANGLE)
     af0_s: float = attrs.field(default=0.0, validator=between(-1.0, 1.0))
     af1_s_per_s: float = attrs.field(default=0.0, validator=between(-1e-6, 1e-6))
+    l5: bool = True
 
     def after(self, elapsed_s: float) -> Self:
         """The same orbit, referred to a later time."""
@@ -89,6 +94,11 @@ class Almanac:
     @property
     def satellites(self) -> tuple[str, ...]:
         return tuple(orbit.satellite for orbit in self.orbits)
+
+    def sends(self, band: str) -> Bools:
+        """For each satellite, whether it has a signal on this band."""
+        found = [sends(each.satellite, band) and (each.l5 or band != "L5") for each in self.orbits]
+        return np.array(found, bool)
 
     def __add__(self, other: "Almanac") -> "Almanac":
         if shared := sorted(set(self.satellites) & set(other.satellites)):
@@ -139,9 +149,8 @@ def nominal_almanac(
     name: str = "gps-24", time_s: float = 0.0, *, greenwich_deg: float = GREENWICH_DEG
 ) -> Almanac:
     """A design constellation whose tabulated epoch falls at `time_s`. Slot A1 is satellite 1."""
-    letter, axis_m, tilt_deg, first_deg, planes = _NOMINAL[
-        choose("constellation", name, CONSTELLATIONS)
-    ]
+    name = choose("constellation", name, CONSTELLATIONS)
+    letter, axis_m, tilt_deg, first_deg, planes = _NOMINAL[name]
     orbits = tuple(
         Orbit(
             satellite=f"{letter}{plane * len(slots) + slot + 1:02d}",
@@ -151,6 +160,7 @@ def nominal_almanac(
                 math.radians(first_deg + 360.0 * plane / len(planes) - greenwich_deg)
             ),
             m0_rad=_wrapped(math.radians(latitude_deg)),
+            l5=slot not in _SLOTS_WITHOUT_L5.get(name, ()),
         )
         for plane, slots in enumerate(planes)
         for slot, latitude_deg in enumerate(slots)
@@ -160,7 +170,7 @@ def nominal_almanac(
 
 def _elements(orbit: Orbit, toe_s: float) -> dict[str, float]:
     """The orbit in an ephemeris's terms, where the node is referred to the start of the week."""
-    elements = attrs.asdict(orbit, filter=attrs.filters.exclude("satellite", "health"))
+    elements = attrs.asdict(orbit, filter=attrs.filters.exclude("satellite", "health", "l5"))
     node_rad = elements.pop("node_rad") + EARTH_RATE_RAD_PER_S * (toe_s % WEEK_S)
     elements["omega_rad"] = _wrapped(orbit.omega_rad)
     return {**elements, "omega0_rad": _wrapped(node_rad), "toe_s": toe_s, "toc_s": toe_s}

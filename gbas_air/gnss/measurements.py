@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gbas_air.errors import GbasError
-from gbas_air.gnss.signals import satellite_name, sv_of
+from gbas_air.gnss.satellites import satellite_name, sv_of
 from gbas_air.jit import Bools, Floats, Ints
 from gbas_air.records import Array, Grid, Int32, Record, Structured
 from gbas_air.settings import choose

@@ -12,7 +12,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from gbas_air.gnss.signals import satellite_name
+from gbas_air.gnss.satellites import satellite_name
 from gbas_air.jit import Bools, Floats, Ints
 from gbas_air.receiver.config import SERVICES
 from gbas_air.receiver.guidance.names import ApproachNames, spelt

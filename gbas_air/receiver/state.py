@@ -19,7 +19,6 @@ from gbas_air.receiver.position.solution import Solution
 from gbas_air.receiver.position.velocity import Motion
 from gbas_air.receiver.publishing import BLANK_EPOCH
 from gbas_air.receiver.radio.heard import Radio
-from gbas_air.receiver.radio.heard import RadioCounts as RadioCounts
 from gbas_air.receiver.radio.inbox import Inbox
 from gbas_air.receiver.ranging.sky import Sky
 from gbas_air.receiver.reasons import Flag

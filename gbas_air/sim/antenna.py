@@ -30,6 +30,7 @@ from gbas_air.sim.world import Stream, World, generator
 
 _CLOCK_PERIOD_S = 6 * 3600.0
 _LARGEST_AMBIGUITY = 1000  # cycles
+_LARGEST_GALILEO_DELAY_M = 10.0  # against GPS, in one receiver. Our choice
 _LOWEST_SINE = 0.05  # carrier noise grows no further below 3 degrees
 _DEEPEST_M = -5000.0  # a wild height must not blow up the troposphere's exponential
 
@@ -52,6 +53,8 @@ class Channel(Record):
     sv: int
     gradient: Annotated[Floats, 3]
     ambiguity_m: Annotated[Floats, 2]
+    delay_m: float  # the receiver's, for this satellite's system
+    has_second_band: bool
 
 
 class Antenna:
@@ -84,6 +87,9 @@ class Antenna:
         self._channels["sv"], self._channels["gradient"][:, :2] = svs, world.gradients[svs]
         cycles = fixed.pairs(_LARGEST_AMBIGUITY)
         self._channels["ambiguity_m"] = cycles * (WAVELENGTH_M["L1"], WAVELENGTH_M[band])
+        galileo_delay_m = _LARGEST_GALILEO_DELAY_M * fixed.first.uniform(-1.0, 1.0)
+        self._channels["delay_m"] = np.where(fixed.is_gps, 0.0, galileo_delay_m)
+        self._channels["has_second_band"] = world.sky.sends(band)
         self._code_errors = CodeErrors(scenario, number == AIRCRAFT, len(svs))
         self._loops, self._tracked = _tracking_loops(world, number == AIRCRAFT, self._code_draws)
         east, north, up = np.array(world.frame.axes)
@@ -203,6 +209,7 @@ def _measure(
             sine, body_sine = dot(direction, up), -dot(direction, load(down[epoch]))
             elevation_deg[epoch, column] = math.degrees(math.asin(min(sine, 1.0)))
             range_m += clock_m - look.clock_m + _troposphere_m(model, height_m, sine)
+            range_m += channel.delay_m
             if not (sine >= model.lowest_sine and body_sine >= lowest_body_sine):
                 range_m = math.nan
             iono_m = obliquity(sine) * (model.ionosphere_m + dot(load(channel.gradient), local_m))
@@ -213,6 +220,8 @@ def _measure(
             row.carrier2_m = range_m - model.iono_ratio * iono_m + channel.ambiguity_m[1]
             row.carrier_m += noise_m * shocks[epoch, column, 0]
             row.carrier2_m += noise_m * shocks[epoch, column, 1]
+            if not channel.has_second_band:
+                row.code2_m = row.carrier2_m = math.nan
 
 
 @kernel

@@ -143,6 +143,16 @@ class Scenario:
         chosen = self.receiver.service if service is None else service
         return attrs.evolve(self, receiver=attrs.evolve(self.receiver, service=chosen))
 
+    def with_systems(self, systems: str | None) -> Self:
+        """The same flight with "G" or "GE" at both ends. None changes nothing."""
+        if systems is None:
+            return self
+        receiver, station = (
+            attrs.evolve(self.receiver, systems=systems),
+            attrs.evolve(self.station, systems=systems),
+        )
+        return attrs.evolve(self, receiver=receiver, station=station)
+
     def tuned_to(self, channel: int | None) -> Self:
         """The same world, flying the approach of another channel. None changes nothing."""
         chosen = self.receiver.channel if channel is None else channel

@@ -110,11 +110,11 @@ def _section(table: dict[str, Any], name: str) -> dict[str, Any]:
 
 
 def _both_ends(table: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """A dual-frequency setting that is given for one end holds for both."""
+    """The systems, or a dual-frequency setting, given for one end hold for both."""
     receiver, station = _section(table, "receiver"), _section(table, "station")
     fill_in(receiver, RECEIVER_DEFAULTS)
     fill_in(station, STATION_DEFAULTS)
-    for key in (*AGREED, "kappa"):
+    for key in (*AGREED, "kappa", "systems"):
         air, ground = take_key(receiver, key), take_key(station, key)
         if air is not None or ground is not None:
             receiver[key] = ground if air is None else air

@@ -42,8 +42,10 @@ def _design(given: Design | str | None) -> Design | None:
 class SkySettings:
     """Which satellites there are, and when the flight takes place."""
 
-    constellation: str = one_of("constellation", "gps-24", "gps-30", default="gps-24")
-    """Used when no file is named. Its tabulated epoch is the start of `gps_week`."""
+    constellation: str = one_of(
+        "constellation", "gps-24", "gps-30", "gps-30-mixed", default="gps-24"
+    )
+    """GPS, when no file is named. Its tabulated epoch is the start of `gps_week`."""
     almanac: str | None = None
     """A YUMA or SEM file."""
     navigation: str | None = None

@@ -7,13 +7,21 @@ from typing import Annotated, TypeAlias
 import numpy as np
 
 from gbas_air.gnss.almanac import ISSUE_INTERVAL_S, Almanac
-from gbas_air.gnss.ephemeris import VALID_FOR_S, Ephemeris, EphemerisRecord, as_records
+from gbas_air.gnss.ephemeris import (
+    LONGEST_VALID_S,
+    VALID_FOR_S,
+    Ephemeris,
+    EphemerisRecord,
+    as_records,
+    is_current,
+)
 from gbas_air.gnss.geodesy import Axes, to_frame
 from gbas_air.gnss.ionosphere import pierce_point
 from gbas_air.gnss.orbits import line_of_sight, satellite_at
 from gbas_air.gnss.satellites import MAX_SV, sv_of
+from gbas_air.gnss.signals import sends
 from gbas_air.gnss.vectors import Vector, add, scale, store, subtract
-from gbas_air.jit import Floats, Ints, kernel
+from gbas_air.jit import Bools, Floats, Ints, kernel
 from gbas_air.records import Array, Grid, Record
 from gbas_air.sim.frame import Frame
 
@@ -49,8 +57,16 @@ class Sky:
         """What the satellites broadcast over a span of time."""
         if isinstance(self.orbits, Almanac):
             return self.orbits.ephemerides(start_s, end_s)
-        first_s, last_s = start_s - VALID_FOR_S, end_s + VALID_FOR_S
-        return [each for each in self.orbits if first_s <= each.toe_s <= last_s]
+        first_s = {"G": start_s - VALID_FOR_S, "E": start_s - LONGEST_VALID_S}
+        last_s = end_s + VALID_FOR_S
+        return [each for each in self.orbits if first_s[each.satellite[0]] <= each.toe_s <= last_s]
+
+    def sends(self, band: str) -> Bools:
+        """For each of `satellites`, whether it has a signal on this band."""
+        if isinstance(self.orbits, Almanac):
+            sent = dict(zip(self.orbits.satellites, self.orbits.sends(band), strict=True))
+            return np.array([sent[name] for name in self.satellites], bool)
+        return np.array([sends(name, band) for name in self.satellites], bool)
 
     def look(self, times_s: Floats, svs: Ints) -> Grid[Look]:
         """A row for each of `times_s`, which rise, and a column for each of `svs`."""
@@ -96,7 +112,7 @@ def _place(
     before = after = -1
     for index in range(first, end):
         age_s = time_s - ephemerides[index].toe_s
-        if 0.0 <= age_s <= VALID_FOR_S:
+        if age_s >= 0.0 and is_current(ephemerides[index], time_s):
             before = index
         elif after < 0 and -VALID_FOR_S <= age_s < 0.0:
             after = index

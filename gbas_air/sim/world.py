@@ -9,7 +9,7 @@ import numpy as np
 
 from gbas_air.errors import GbasError
 from gbas_air.gnss.almanac import Almanac, nominal_almanac
-from gbas_air.gnss.signals import MAX_SV
+from gbas_air.gnss.satellites import MAX_SV
 from gbas_air.gnss.time import gps_seconds, week_and_tow
 from gbas_air.ground.config import StationConfig
 from gbas_air.sim.airport import Airport, free_rsds
@@ -49,7 +49,7 @@ class World:
         approach, atmosphere = scenario.approach, scenario.atmosphere
         self.frame = threshold_frame(approach)
         self.zero_s = _time_zero_s(scenario.sky, orbits)
-        self.sky = Sky(_in_service(scenario.sky, orbits), self.frame)
+        self.sky = Sky(_in_service(scenario, orbits), self.frame)
         self.station_config = scenario.station
         if not atmosphere.troposphere:
             self.station_config = attrs.evolve(scenario.station, scale_height_m=0.0)
@@ -94,13 +94,20 @@ def _time_zero_s(settings: SkySettings, orbits: Orbits | None) -> float:
     )
 
 
-def _in_service(settings: SkySettings, orbits: Orbits | None) -> Orbits:
+def _in_service(scenario: Scenario, orbits: Orbits | None) -> Orbits:
+    """Galileo is there if either end uses it: a navigation file's, or else the nominal one."""
+    settings, systems = scenario.sky, scenario.receiver.systems + scenario.station.systems
     if orbits is None:
         if settings.almanac or settings.navigation:
             raise GbasError("the scenario names a sky file, but its orbits were not given")
         week_s = gps_seconds(settings.gps_week or DEFAULT_WEEK, 0.0)
         orbits = nominal_almanac(settings.constellation, week_s)
     if isinstance(orbits, Almanac):
+        if "E" in systems:
+            orbits += nominal_almanac("galileo", orbits.time_s)
         kept = tuple(each for each in orbits.orbits if each.satellite not in settings.without)
         return Almanac(kept, orbits.time_s)
-    return [each for each in orbits if each.satellite not in settings.without]
+    if "E" in systems and not any(each.satellite[0] == "E" for each in orbits):
+        raise GbasError(f"{settings.navigation} has no Galileo ephemerides, which systems GE needs")
+    wanted = (each for each in orbits if each.satellite[0] in systems)
+    return [each for each in wanted if each.satellite not in settings.without]

@@ -67,9 +67,14 @@ def new_world(scenario: Scenario, seed: int | None) -> World:
     return World(scenario)
 
 
-def simulate(scenario: Scenario | PathLike = "nominal", seed: int | None = None) -> Simulation:
+def simulate(
+    scenario: Scenario | PathLike = "nominal",
+    seed: int | None = None,
+    *,
+    systems: str | None = None,
+) -> Simulation:
     """The measurements, broadcast and truth of one flight: `simulate("nominal", seed=7)`."""
-    world = new_world(as_scenario(scenario), seed)
+    world = new_world(as_scenario(scenario).with_systems(systems), seed)
     return simulate_world(world, track_through(world))
 
 
@@ -92,16 +97,18 @@ def fly(
     *,
     channel: int | None = None,
     trajectory: PathLike | None = None,
+    systems: str | None = None,
 ) -> SimulatedRun:
     """Fly an approach: `fly("iono-front", service="hybrid")`. Files are written only to `out`.
 
     `channel` chooses among the scenario's approaches, and `trajectory` is a CSV file to follow.
+    `systems="GE"` adds Galileo.
     """
     source, scenario = scenario, flown_as(scenario, channel, trajectory).with_service(service)
     if out is not None:
         refuse_overwriting([scenario.flight.trajectory], [Path(out, name) for name in FILES])
     with RunWriter(out, f"{scenario.name}, {scenario.receiver.service}") as writer:
-        simulation = simulate(scenario, seed)
+        simulation = simulate(scenario, seed, systems=systems)
         scenario, flown = simulation.scenario, receive(simulation)
         truth_m = simulation.truth_m[scenario.flight.lead_in_epochs :]
         writer.add(flown.table, simulation.recording.broadcast, truth_m)

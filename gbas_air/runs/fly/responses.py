@@ -11,8 +11,8 @@ import numpy as np
 
 from gbas_air.jit import Bools
 from gbas_air.receiver.output import SERVICE_NAMES, Table
+from gbas_air.receiver.radio.heard import RadioCounts
 from gbas_air.receiver.reasons import EXCLUSIONS, Exclusion, flag_reasons
-from gbas_air.receiver.state import RadioCounts
 from gbas_air.sim.simulation import Simulation
 
 

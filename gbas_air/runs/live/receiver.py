@@ -35,6 +35,7 @@ class LiveReceiver:
     In place of an approach it takes a scenario, or a dict of approaches by their channels.
     `lever_arm_m` leads from the point given to `update` to the antenna: forward, right and down.
     `on_epoch` gets each solved epoch's table, the bursts since the last, and the antenna's truth.
+    `systems="GE"` adds Galileo.
     """
 
     def __init__(
@@ -45,12 +46,15 @@ class LiveReceiver:
         seed: int | None = None,
         lever_arm_m: Sequence[float] = _ZERO,
         on_epoch: EpochHook | None = None,
+        systems: str | None = None,
     ) -> None:
         lever_arm_m = checked_lever_arm_m(lever_arm_m)
         if not isinstance(scenario, LiveStation):
-            scenario = LiveStation(scenario, seed=seed)
+            scenario = LiveStation(scenario, seed=seed, systems=systems)
         self._station, self._ground = scenario, scenario._ground
-        config = scenario.scenario.with_service(service).receiver
+        config = scenario.scenario.with_service(service).with_systems(systems).receiver
+        if "E" in config.systems and systems and "E" not in scenario.scenario.station.systems:
+            raise GbasError('the shared station has only GPS: give LiveStation systems="GE"')
         if seed is None:
             seed = nth_seed(scenario.scenario.seed, self._ground.aircraft)
         self._aircraft = Aircraft(self._ground, config, checked_seed(seed), lever_arm_m)

@@ -21,12 +21,14 @@ class LiveStation:
     first, second = LiveReceiver(station), LiveReceiver(station, service="hybrid")
     """
 
-    def __init__(self, scenario: Setting = "nominal", *, seed: int | None = None) -> None:
+    def __init__(
+        self, scenario: Setting = "nominal", *, seed: int | None = None, systems: str | None = None
+    ) -> None:
         if isinstance(scenario, FinalApproach):
             scenario = Scenario(name="live").with_approach(scenario)
         elif isinstance(scenario, Mapping):
             scenario = Scenario(name="live").with_channels(scenario)
-        self._ground = Ground(as_scenario(scenario), seed)
+        self._ground = Ground(as_scenario(scenario).with_systems(systems), seed)
 
     @property
     def scenario(self) -> Scenario:

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from gbas_air.gnss.signals import sv_of
+from gbas_air.gnss.satellites import sv_of
 from gbas_air.jit import Bools, Floats, Ints
 from gbas_air.receiver.output import SATELLITE_FIELDS, EpochRecord, SatelliteRecord, Table
 from gbas_air.receiver.reasons import Exclusion
