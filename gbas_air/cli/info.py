@@ -3,19 +3,20 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from gbas_air.cli.printing import AsJson, print_json
 
 
 def info(
-    file: Annotated[Path, Argument(help="RINEX, a YUMA or SEM almanac, or VDB messages.")],
+    file: Annotated[Path, Argument(help="RINEX, a raw log, an almanac, or VDB messages.")],
+    systems: Annotated[str, Option(metavar="G|GE", help="GPS, or GPS and Galileo.")] = "G",
     as_json: AsJson = False,
 ) -> None:
-    """Say what a RINEX, almanac or VDB file holds."""
+    """Say what a RINEX file, a receiver's log, an almanac or a VDB log holds."""
     from gbas_air.formats.contents import describe
 
-    facts = describe(file)
+    facts = describe(file, systems)
     if as_json:
         print_json(facts)
         return

@@ -19,9 +19,11 @@ def _option(metavar: str, text: str) -> Any:
 
 def replay(
     rover: Annotated[
-        list[str], typer.Argument(metavar="ROVER...", help="The rover's RINEX observation files.")
+        list[str], typer.Argument(metavar="ROVER...", help="The rover's RINEX files or raw logs.")
     ],
-    nav: Annotated[list[str], _option("NAV...", "RINEX navigation files.")],
+    nav: Annotated[
+        list[str] | None, _option("NAV...", "Navigation files, unless the logs hold ephemerides.")
+    ] = None,
     base: Annotated[
         list[str] | None, _option("OBS...", "Observation files of 1 to 4 reference receivers.")
     ] = None,
@@ -38,6 +40,9 @@ def replay(
     ] = None,
     second_band: Annotated[
         str | None, _option("BAND", "L5 or L2. Default: the one with more satellites.")
+    ] = None,
+    systems: Annotated[
+        str | None, _option("G|GE", "GPS (the default), or GPS and Galileo.")
     ] = None,
     sigma_scale: Annotated[
         float | None, _option("K", "Multiplies the rover's noise and multipath sigmas.")
@@ -68,7 +73,7 @@ def replay(
         from gbas_air.conformance.snapshot import snapshot_name, write_snapshot
 
         snapshot_name(snapshot)
-    base, kept = base or [], list[tuple[Any, Any]]()
+    nav, base, kept = nav or [], base or [], list[tuple[Any, Any]]()
     for flag, paths in (("--nav", nav), ("--base", base)):
         _claim(flag, paths, rover)
     positions_m = [list(map(float, words[:3])) for words in _words_after("--base-ecef")]
@@ -81,6 +86,7 @@ def replay(
         service=service,
         channel=channel,
         second_band=second_band,
+        systems=systems,
         sigma_scale=sigma_scale,
         base_sigma_scale=base_sigma_scale,
         settings=settings,

@@ -1,8 +1,10 @@
-"""Says what a RINEX, almanac or VDB file holds."""
+"""Says what a RINEX file, a receiver's log, an almanac or a VDB log holds."""
 
 import contextlib
+import itertools
 import re
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,43 +13,69 @@ import numpy as np
 from gbas_air.errors import GbasError
 from gbas_air.files import PathLike
 from gbas_air.formats.almanac import almanac_form, read_almanac
-from gbas_air.formats.packing import text_blocks
-from gbas_air.formats.rinex.header import FIRST_LABEL, label_of
-from gbas_air.formats.rinex.navigation import read_ephemerides
-from gbas_air.formats.rinex.observations import ObservationStream
+from gbas_air.formats.rinex.codes import checked_systems
+from gbas_air.formats.rinex.navigation import Navigation
+from gbas_air.formats.rinex.parts import read_parts
+from gbas_air.formats.rinex.pieces import Piece, pieces
+from gbas_air.formats.rinex.series import Series
 from gbas_air.formats.vdb.log import HEADING_LINES, is_comment, is_log_heading
 from gbas_air.formats.vdb.text import decode_file
-from gbas_air.gnss.signals import MAX_SV, satellite_name
+from gbas_air.gnss.ephemeris import Ephemeris
+from gbas_air.gnss.satellites import MAX_PRN, satellite_name
 from gbas_air.gnss.time import gps_seconds, to_calendar, week_and_tow
 
 _HEAD_BYTES = 8192
 _HEX_LINE = re.compile(r"[0-9A-Fa-fxX\s\"',;:_-]{20,}(#.*)?")
 
 
-def describe(path: PathLike) -> dict[str, Any]:
-    """A file's `kind`, its number of `epochs`, its GPS `satellites`, and more by kind."""
-    with contextlib.closing(text_blocks(path)) as blocks:
-        head = next(blocks, b"")[:_HEAD_BYTES].decode("latin-1").replace("\r", "")
-    if not Path(path).is_file():
-        raise GbasError(f"{path}: it must be read twice, which a pipe cannot be; give a file")
-    lines = [line for line in head.split("\n") if line.strip()][:HEADING_LINES]
-    if lines and label_of(lines[0]) == FIRST_LABEL:
-        return _navigation(path) if lines[0][20].upper() in "NGH" else _observations(path)
+def describe(path: PathLike, systems: str = "G") -> dict[str, Any]:
+    """A file's `kind`, its number of `epochs`, its `satellites` of `systems`, and more."""
+    navigation = Navigation(systems)
+    with contextlib.closing(pieces(path)) as found:
+        first = next(found, None)
+        head = first.text.peek(_HEAD_BYTES).decode("latin-1").replace("\r", "") if first else ""
+        if not Path(path).is_file():
+            raise GbasError(f"{path}: it must be read twice, which a pipe cannot be; give a file")
+        kinds = _rinex_kinds(itertools.chain([first] if first else [], found), navigation)
+    if "O" in kinds:
+        raw = {"raw_format": first.raw_format} if first and first.raw_format else {}
+        return _observations(path, systems, raw)
+    if kinds:
+        return _navigation(navigation.ephemerides(str(path)))
     if form := almanac_form(head):
         return _almanac(path, form)
-    first = next((line for line in lines if not is_comment(line)), "")
-    if any(map(is_log_heading, lines)) or _HEX_LINE.fullmatch(first):
+    lines = [line for line in head.split("\n") if line.strip()][:HEADING_LINES]
+    text = next((line for line in lines if not is_comment(line)), "")
+    if any(map(is_log_heading, lines)) or _HEX_LINE.fullmatch(text):
         return _broadcast(path)
-    raise GbasError(f"{path}: not a RINEX file, a YUMA or SEM almanac, or VDB messages")
+    raise GbasError(
+        f"{path}: not a RINEX file, a YUMA or SEM almanac, or VDB messages, "
+        "nor a u-blox, Septentrio or RTCM 3 log"
+    )
 
 
-def _observations(path: PathLike) -> dict[str, Any]:
-    stream = ObservationStream(path)
+def _rinex_kinds(found: Iterator[Piece], navigation: Navigation) -> set[str]:
+    """Up to the first observations. Navigation data is taken in on the way."""
+    kinds = set()
+    for piece in found:
+        if piece.kind == "O":
+            return {"O"}
+        if piece.is_navigation:
+            navigation.add(piece)
+            kinds.add("N")
+    return kinds
+
+
+def _observations(path: PathLike, systems: str, raw: dict[str, str]) -> dict[str, Any]:
+    navigation = Navigation(systems)
+    series = Series(read_parts([path], checked_systems(systems), None, navigation.add))
+    band, first = series.second_band(None), series.parts[0]
+    series.check(band)
     satellites: set[str] = set()
     steps_ms: Counter[float] = Counter()
     epochs = ranges = lost_locks = 0
     last_s: list[float] = []
-    for chunk in stream:
+    for chunk in (table.observations(band) for table in series.tables(band)):
         satellites.update(chunk.satellites)
         epochs, ranges = epochs + len(chunk), ranges + int(np.isfinite(chunk.code_m).sum())
         lost_locks += int(chunk.lost_lock.sum())
@@ -56,25 +84,26 @@ def _observations(path: PathLike) -> dict[str, Any]:
     usual_ms = max(steps_ms, key=lambda step: (steps_ms[step], -step), default=0.0)
     return {
         "kind": "rinex-observation",
-        "version": stream.version,
+        "version": first.version,
         "epochs": epochs,
-        **_span(stream.start_s, last_s[0]),
+        **_span(series.first_s, last_s[0]),
         "interval_s": usual_ms / 1e3 or None,
         "gaps": sum(count for step, count in steps_ms.items() if step > 1.5 * usual_ms),
         "satellites": sorted(satellites),
         "satellites_per_epoch": round(ranges / epochs, 1),
         "lost_locks": lost_locks,
-        "codes": {band: str(tracking) for band, tracking in stream.codes.items()},
-        "satellites_by_band": {band: round(mean, 1) for band, mean in stream.bands.items()},
-        "marker": stream.marker,
-        "receiver": stream.receiver,
-        "position_m": stream.position_m,
-        "antenna_offset_enu_m": stream.antenna_offset_m,
+        "codes": {name: str(tracking) for name, tracking in series.codes(band).items()},
+        "satellites_by_band": {name: round(mean, 1) for name, mean in series.bands.items()},
+        "marker": series.sites[0].marker,
+        "receiver": first.receiver,
+        "position_m": series.site.position_m,
+        "antenna_offset_enu_m": series.site.antenna_offset_m,
+        **raw,
+        **({"ephemerides": len(navigation.ephemerides(str(path)))} if navigation else {}),
     }
 
 
-def _navigation(path: PathLike) -> dict[str, Any]:
-    ephemerides = read_ephemerides(path)
+def _navigation(ephemerides: list[Ephemeris]) -> dict[str, Any]:
     return {
         "kind": "rinex-navigation",
         "epochs": len({each.toe_s for each in ephemerides}),
@@ -124,7 +153,7 @@ def _broadcast(path: PathLike) -> dict[str, Any]:
         "stations": sorted(stations),
         "messages": {f"type {kind}": count for kind, count in sorted(types.items())},
         "damaged": damaged,
-        "satellites": [satellite_name(sv) for sv in range(1, MAX_SV + 1) if sv in sources],
+        "satellites": [satellite_name(sv) for sv in range(1, MAX_PRN + 1) if sv in sources],
     }
 
 

@@ -1,40 +1,103 @@
-"""Unpacks gzip, bzip2, xz, zip, Unix compress and Hatanaka files as streams, within limits."""
+"""Finds the files inside a file, through any nesting of compression and archives, within limits."""
 
-import bz2
 import codecs
 import contextlib
-import gzip
-import importlib.util
-import io
-import itertools
-import lzma
-import os
-import subprocess
-import tempfile
+import math
 import warnings
-import zipfile
-import zlib
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from pathlib import Path
-from typing import IO, TypeAlias
+from typing import TypeAlias
 
-from gbas_air.errors import GbasError, GbasWarning
+from gbas_air.errors import GbasError
 from gbas_air.files import PathLike, encoding_of, open_input
+from gbas_air.formats.archives import MAX_MEMBERS, archived_files, is_archive
+from gbas_air.formats.compression import (
+    MAGICS,
+    Source,
+    decompressed,
+    is_rinex,
+    read_blocks,
+)
 
 Blocks: TypeAlias = Generator[bytes, None, None]
+Member: TypeAlias = tuple[str, Source]  # its name, and its bytes until the next member is asked for
 
 BLOCK_BYTES = 2**20
 # Real RINEX shrinks about 4 times under gzip, and 4 times under Hatanaka's method.
 MAX_EXPANSION = 200
 FREE_BYTES = 32 * 2**20  # the ratio applies only beyond this
+MAX_NESTING = 5
 _USUAL_EXPANSION = 20
-_DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError)
+
+
+class Unpacker:
+    """Opens one file, and counts all that comes out of it against the limits."""
+
+    def __init__(self, path: PathLike, *, measuring: bool = False) -> None:
+        self.path, self._bytes, self._members = path, 0, 0
+        self._measured, self._file_bytes = measuring, math.inf
+
+    def members(self) -> Generator[Member, None, None]:
+        """The file itself or, if it is an archive, each file in it."""
+        with open_input(self.path) as stream:
+            if Path(self.path).is_file():
+                self._file_bytes = Path(self.path).stat().st_size
+            try:
+                yield from self._opened(str(self.path), read_blocks(stream, BLOCK_BYTES), 0)
+            except OSError as error:
+                raise GbasError(f"{self.path}: cannot unpack it: {error}") from None
+
+    def counted(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
+        """Unpacked bytes, gathered into blocks."""
+        held, size = list[bytes](), 0
+        for piece in pieces:
+            held.append(piece)
+            size, self._bytes = size + len(piece), self._bytes + len(piece)
+            self._check_size(self._bytes)
+            if size >= BLOCK_BYTES:
+                self._measure_if_swollen()
+                yield b"".join(held)
+                held, size = [], 0
+        if size:
+            yield b"".join(held)
+
+    def _opened(self, name: str, blocks: Iterable[bytes], depth: int) -> Iterator[Member]:
+        source = Source(blocks)
+        head = source.peek(512)
+        if depth > MAX_NESTING:
+            raise GbasError(f"{name}: packed more than {MAX_NESTING} deep")
+        if head.startswith(MAGICS):
+            inner = self.counted(decompressed(source, name, self._check_size))
+            yield from self._opened(name, inner, depth + 1)
+        elif is_archive(head):
+            for inside, data in archived_files(source, name):
+                self._members += 1
+                if self._members > MAX_MEMBERS:
+                    raise GbasError(f"{self.path}: holds more than {MAX_MEMBERS} files")
+                yield from self._opened(f"{name}/{inside}", self.counted(data), depth + 1)
+        elif is_rinex(head):  # which may have been joined to compressed files
+            yield name, Source(self.counted(decompressed(source, name, self._check_size)))
+        else:
+            yield name, source
+
+    def _check_size(self, size: int) -> None:
+        if size > max(FREE_BYTES, MAX_EXPANSION * self._file_bytes):
+            limit = f"the limit of {MAX_EXPANSION} times its size"
+            raise GbasError(f"{self.path}: unpacks to more than {limit}")
+
+    def _measure_if_swollen(self) -> None:
+        """Unpack without parsing, so that a file over the limit is refused at once."""
+        if not self._measured and self._bytes > _USUAL_EXPANSION * self._file_bytes:
+            self._measured = True
+            with warnings.catch_warnings(action="ignore"):
+                for _, source in Unpacker(self.path, measuring=True).members():
+                    sum(map(len, source))
 
 
 def read_unpacked(path: PathLike, max_bytes: int) -> bytes:
     """A whole file, unpacked."""
     data = bytearray()
-    with contextlib.closing(_unpacked(path)) as blocks:
+    with contextlib.closing(_only_member(path)) as blocks:
         for block in blocks:
             data += block
             if len(data) > max_bytes:
@@ -44,154 +107,36 @@ def read_unpacked(path: PathLike, max_bytes: int) -> bytes:
 
 def text_blocks(path: PathLike) -> Blocks:
     """A text file of any length, unpacked, with one byte a character and lines ending in LF."""
-    with contextlib.closing(_unpacked(path)) as blocks:
-        first = next(blocks, b"")
-        encoding = encoding_of(first[:4])
-        text: Iterator[bytes] = itertools.chain([first], blocks)
-        if encoding == "utf-8-sig":
-            # Files joined end to end each bring their own mark.
-            text = (block.replace(codecs.BOM_UTF8, b"") for block in text)
-        elif encoding != "utf-8":
-            text = _narrowed(text, encoding, path)
-        first = next(text, b"")
-        text = itertools.chain([first], text)
-        if b"\n" not in first:
-            text = (block.replace(b"\r", b"\n") for block in text)
-        if b"COMPACT RINEX" in first[:80]:
-            text = _limited(_expanded(text, path), path)
-        yield from text
+    with contextlib.closing(_only_member(path)) as blocks:
+        yield from as_text(Source(blocks), str(path))
 
 
-def _unpacked(path: PathLike) -> Blocks:
-    with open_input(path) as stream:
-        size, may_swell = 0, stream.seekable()
-        with contextlib.closing(_limited(_decompressed(stream, path), path)) as blocks:
-            for block in blocks:
-                size += len(block)
-                if may_swell and size > _USUAL_EXPANSION * stream.tell():
-                    _measure(path)
-                    may_swell = False
-                yield block
+def as_text(source: Source, name: str) -> Iterator[bytes]:
+    """With one byte a character and lines ending in LF."""
+    encoding = encoding_of(source.peek(4))
+    if encoding == "utf-8-sig":
+        # Files joined end to end each bring their own mark.
+        source = Source(block.replace(codecs.BOM_UTF8, b"") for block in source)
+    elif encoding != "utf-8":
+        source = Source(_narrowed(source, encoding, name))
+    if b"\n" in source.peek(2**16):
+        return source
+    return (block.replace(b"\r", b"\n") for block in source)
 
 
-def _measure(path: PathLike) -> None:
-    """Unpack without parsing, so that a file over the limit is refused at once."""
-    with open_input(path) as stream:
-        for _ in _limited(_decompressed(stream, path), path):
-            pass
+def _only_member(path: PathLike) -> Blocks:
+    count = 0
+    with contextlib.closing(Unpacker(path).members()) as members:
+        for count, (_, source) in enumerate(members, 1):
+            if count == 1:
+                yield from source
+    if count != 1:
+        raise GbasError(f"{path}: the archive must hold one file, not {count}")
 
 
-def _decompressed(stream: IO[bytes], path: PathLike) -> Blocks:
-    pieces, size = list[bytes](), 0
-    try:
-        with _reader(stream, path) as reader:
-            # Unlike read, read1 delivers all that comes before a cut.
-            while piece := reader.read1(BLOCK_BYTES):
-                pieces.append(piece)
-                size += len(piece)
-                if size >= BLOCK_BYTES:
-                    yield b"".join(pieces)
-                    pieces, size = [], 0
-    except EOFError:
-        warnings.warn(f"{path}: the compressed data is cut off", GbasWarning, stacklevel=2)
-    except GbasError:
-        raise
-    except _DAMAGE as error:
-        raise GbasError(f"{path}: cannot unpack it: {error}") from None
-    if pieces:
-        yield b"".join(pieces)
-
-
-@contextlib.contextmanager
-def _reader(stream: IO[bytes], path: PathLike) -> Iterator[io.BufferedIOBase]:
-    assert isinstance(stream, io.BufferedReader)
-    magic = stream.peek(5)
-    if magic.startswith(b"\x1f\x8b"):
-        yield gzip.GzipFile(fileobj=stream)
-    elif magic.startswith(b"BZh"):
-        yield bz2.BZ2File(stream)
-    elif magic.startswith(b"\xfd7zXZ"):
-        with lzma.LZMAFile(stream) as unpacked:
-            yield unpacked
-    elif magic.startswith(b"PK\x03\x04"):
-        archive = zipfile.ZipFile(stream)
-        # Folders, and the file attributes that macOS adds, are not content.
-        names = [
-            n for n in archive.namelist() if not (n.endswith("/") or n.startswith("__MACOSX/"))
-        ]
-        if {"xl/workbook.xml", "content.xml"} & set(names):
-            raise GbasError(f"{path}: this is a spreadsheet; save it as CSV")
-        if len(names) != 1:
-            raise GbasError(f"{path}: a zip archive must hold one file, not {len(names)}")
-        with archive.open(names[0]) as member:
-            assert isinstance(member, io.BufferedIOBase)
-            yield member
-    elif magic.startswith(b"\x1f\x9d"):
-        import ncompress
-
-        # This library can only push, so its output waits on disk.
-        with tempfile.TemporaryFile() as spool:
-            ncompress.decompress(stream, _LimitedWriter(spool, path))
-            _check_size(spool.tell(), path)
-            spool.seek(0)
-            yield spool
-    else:
-        yield stream
-
-
-class _LimitedWriter(io.RawIOBase):
-    def __init__(self, spool: IO[bytes], path: PathLike) -> None:
-        self._spool, self._path = spool, path
-
-    def write(self, data: bytes) -> int:  # type: ignore[override]
-        _check_size(self._spool.tell(), self._path)
-        return self._spool.write(data)
-
-
-def _check_size(size: int, path: PathLike) -> None:
-    if (
-        size > FREE_BYTES
-        and Path(path).is_file()
-        and size > MAX_EXPANSION * Path(path).stat().st_size
-    ):
-        raise GbasError(f"{path}: unpacks to more than the limit of {MAX_EXPANSION} times its size")
-
-
-def _limited(blocks: Blocks, path: PathLike) -> Blocks:
-    size = 0
-    with contextlib.closing(blocks):
-        for block in blocks:
-            size += len(block)
-            _check_size(size, path)
-            yield block
-
-
-def _narrowed(blocks: Iterator[bytes], encoding: str, path: PathLike) -> Blocks:
+def _narrowed(blocks: Iterator[bytes], encoding: str, name: str) -> Blocks:
     try:
         for text in codecs.iterdecode(blocks, encoding, errors="replace"):
             yield text.replace("\ufeff", "").encode("latin-1", errors="replace")
     except UnicodeError as error:
-        raise GbasError(f"{path}: not valid {encoding}: {error}") from None
-
-
-def _expanded(blocks: Iterator[bytes], path: PathLike) -> Blocks:
-    """Through the hatanaka package's crx2rnx, whose Python wrapper would hold all in memory."""
-    package = importlib.util.find_spec("hatanaka")
-    assert package
-    program = "crx2rnx.exe" if os.name == "nt" else "crx2rnx"
-    command = [str(Path(str(package.origin)).parent / "bin" / program), "-"]
-    with tempfile.TemporaryFile() as packed, tempfile.TemporaryFile() as messages:
-        packed.writelines(blocks)
-        packed.seek(0)
-        with subprocess.Popen(
-            command, stdin=packed, stdout=subprocess.PIPE, stderr=messages
-        ) as job:
-            assert job.stdout
-            while block := job.stdout.read(BLOCK_BYTES):
-                yield block
-        messages.seek(0)
-        message = " ".join(messages.read(200).decode("ascii", "replace").split())
-    if job.returncode == 2 or "truncated" in message:
-        warnings.warn(f"{path}: crx2rnx: {message}", GbasWarning, stacklevel=2)
-    elif job.returncode:
-        raise GbasError(f"{path}: damaged Hatanaka compression: {message or 'crx2rnx failed'}")
+        raise GbasError(f"{name}: not valid {encoding}: {error}") from None

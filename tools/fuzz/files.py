@@ -12,6 +12,7 @@ import os
 import random
 import re
 import sys
+import tarfile
 import tempfile
 import time
 import traceback
@@ -46,14 +47,14 @@ TOKENS = (
 
 
 def observations(path: Path) -> None:
-    read = read_observations(path)
+    read = read_observations(path, systems="GE")
     assert (np.diff(read.observations.time_s) > 0.0).all()
     assert not np.isinf(read.observations.carrier_m).any()
     assert np.isfinite(read.antenna_m or 0.0).all()
 
 
 def navigation(path: Path) -> None:
-    assert read_ephemerides(path)
+    assert read_ephemerides(path, systems="GE")
 
 
 def almanac(path: Path) -> None:
@@ -67,13 +68,13 @@ def truth(path: Path) -> None:
 
 
 def built_in_samples() -> list[bytes]:
-    records = {"G05": (2e7, (1e8, 1), 2e7, 8e7, None, 45.0), "R07": [1.0] * 6, "G31": [2e7] * 6}
+    records = {"G05": (2e7, (1e8, 1), 2e7, 8e7, None, 45.0), "E07": [2e7] * 6, "G31": [2e7] * 6}
     lines = (
         samples.labelled("  6378137.0000        0.0000        0.0000", "APPROX POSITION XYZ"),
         samples.labelled("        2.0000        0.1000        0.3000", "ANTENNA: DELTA H/E/N"),
         samples.labelled("G   10   1 S1C", "SYS / SCALE FACTOR"),
         samples.labelled(f"{'GLO':>51}", "TIME OF FIRST OBS"),
-        samples.type_lines(["C1C"] * 6, system="R"),
+        samples.type_lines(["C1C"] * 6, system="E"),
         samples.labelled("    18", "LEAP SECONDS"),
     )
     texts = [samples.YUMA, samples.SEM, '{"rover_ecef_m": [6378137, 0, 0]}']
@@ -85,7 +86,9 @@ def built_in_samples() -> list[bytes]:
         epochs = [epoch(second, records) for second in range(4)]
         change = samples.event(samples.type_lines(types.split()[::-1], version), version=version)
         texts += [head + "".join(epochs), head + change.join(epochs)]
+        texts += [head + "".join(epochs[1:]) + head + "".join(epochs[:2])]
         texts += [samples.navigation_header(version) + samples.navigation_record(start) * 2]
+    texts += [samples.navigation_header() + samples.galileo_record() * 2]
     texts += [
         "gps_week,tow_s,x_m,y_m,z_m\n2176,282600,6378137,0,0\n2176,282601,6378137,70.5,0\n",
         "A title\ntime_s;latitude_deg;longitude_deg;height_m\n1;47,5;8;1.400,5\n2;47,6;8;400\n",
@@ -123,6 +126,15 @@ def zipped(data: bytes) -> bytes:
     return buffer.getvalue()
 
 
+def tarred(data: bytes) -> bytes:
+    with tarfile.open(fileobj=(buffer := io.BytesIO()), mode="w") as archive:
+        for name in ("first", "second"):
+            entry = tarfile.TarInfo(name)
+            entry.size = len(data)
+            archive.addfile(entry, io.BytesIO(data))
+    return buffer.getvalue()
+
+
 def case(sample: bytes, chance: random.Random) -> bytes:
     """Damage inside the packing or, one time in ten, to the packing too."""
     for _ in range(chance.choice((1, 1, 2, 3, 8))):
@@ -130,7 +142,7 @@ def case(sample: bytes, chance: random.Random) -> bytes:
     if chance.random() > 0.1:
         return sample
     wide = [lambda data: data.decode("latin-1").encode("utf-16")]
-    pack = chance.choice([gzip.compress, bz2.compress, ncompress.compress, zipped, *wide])
+    pack = chance.choice([gzip.compress, bz2.compress, ncompress.compress, zipped, tarred, *wide])
     return damaged(pack(sample), chance)
 
 
@@ -157,8 +169,9 @@ def main() -> int:
     warnings.simplefilter("error")
     warnings.simplefilter("ignore", GbasWarning)
     pool = built_in_samples()
-    pool += [hatanaka.rnx2crx(pool[3]), hatanaka.rnx2crx(pool[6])]
-    pool += [b"".join(packing.text_blocks(path))[:SAMPLE_BYTES] for path in options.samples]
+    pool += [hatanaka.rnx2crx(pool[3]), hatanaka.rnx2crx(pool[7])]
+    pool += [pool[-1] + pool[-2]]
+    pool += [packing.read_unpacked(path, 2**30)[:SAMPLE_BYTES] for path in options.samples]
     chance, findings = random.Random(options.seed), 0
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "case")

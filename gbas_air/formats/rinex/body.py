@@ -1,64 +1,88 @@
 """Walks one observation file: its header, its events, and its epochs a block at a time."""
 
+import codecs
 import itertools
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 import attrs
 import numpy as np
 
 from gbas_air.errors import GbasError, GbasWarning
-from gbas_air.files import PathLike
-from gbas_air.formats.packing import text_blocks
-from gbas_air.formats.rinex.header import (
-    FIRST_LABEL,
-    LAST_LABEL,
-    MAX_HEADER_LINES,
-    Header,
-    label_of,
-    version_and_type,
-)
-from gbas_air.formats.rinex.scan import FIELD_WIDTH, NUMBER_WIDTH, Progress, Stop, scan
-from gbas_air.jit import Bools, Floats, Ints
+from gbas_air.formats.rinex.codes import CODES, types_of
+from gbas_air.formats.rinex.fields import FIELD_WIDTH, NUMBER_WIDTH
+from gbas_air.formats.rinex.header import LAST_LABEL, MAX_HEADER_LINES, Header, label_of
+from gbas_air.formats.rinex.pieces import Piece
+from gbas_air.formats.rinex.scan import Progress, Records, Stop, scan
+from gbas_air.gnss.satellites import SYSTEM_LETTERS
+from gbas_air.jit import Ints
 
 MAX_EPOCH_BYTES = 4 * 2**20
 MAX_DAMAGED_EPOCHS = 1000
+MOVING, NEW_SITE = 2, 3  # event flags
 _SCAN_LINES = 2**16  # more than the longest epoch, and few enough to bound the output
+_CACHED_BYTES = 2**17  # a pass over this much needs no fresh memory
 _PAUSED = -1  # a scan stopped at its own limit, with more lines at hand
+_PADDING = b"\0\x1a" + codecs.BOM_UTF8
 
 
-@attrs.frozen(eq=False)
-class Batch:
-    """Epochs, and their GPS records as `scan` gives them."""
+@attrs.frozen
+class Column:
+    """A type that is read, and what its values were multiplied by."""
 
-    times_s: Floats
-    owners: Ints
-    values: Floats
-    lost: Bools
+    name: str
+    scale: float
+
+
+Columns = tuple[tuple[Column, ...], ...]  # by system
 
 
 class Body:
     """A position in an observation file. `header` is the one in force there."""
 
-    def __init__(self, path: PathLike) -> None:
-        self.path, self.header = path, Header()
-        self._blocks = text_blocks(path)
+    def __init__(self, piece: Piece, systems: str) -> None:
+        self.name, self.header, self._systems = piece.name, Header(), systems
+        self.columns: Columns = ()
+        self.damage: dict[tuple[str, str], GbasError] = {}  # the first, by system and type
+        self.site_flag = 0  # of the last event that told of moving, or of a new site
+        self._blocks = piece.text
         self._text, self._starts = b"", np.zeros(1, np.int64)
         self._line = self._lines_before = self._damaged = 0
-        self._stop, self._announced, self._ended = _PAUSED, 0, False
-        self._read_header()
+        self._stop, self._flag, self._announced, self._ended = _PAUSED, 0, 0, False
 
-    def close(self) -> None:
-        self._blocks.close()
+    def read_header(self) -> bool:
+        """False if the file ends first."""
+        lines: list[str] = []
+        for line in self._header_lines():
+            lines += [line] if lines or line.strip() else []
+            if label_of(line) == LAST_LABEL:
+                self._apply(lines)
+                return True
+        if not self._ended or any(line.startswith(">") for line in lines):
+            raise GbasError(f"{self.name}: the header has no {LAST_LABEL}")
+        return False
 
-    def preview(self, names: Sequence[str | None], lines: int) -> Batch:
-        """The epochs of the next lines, up to any event, without moving on."""
-        return self._scan(names, lines)[0]
-
-    def take(self, names: Sequence[str | None]) -> Batch:
-        """The epochs up to the next event or the end of the block, with these types' values."""
-        batch, self._stop, self._line, self._announced = self._scan(names, _SCAN_LINES)
-        return batch
+    def take(self) -> Records:
+        """The epochs up to the next event or the end of the block, in `columns`."""
+        starts, fields = self._starts[: self._line + _SCAN_LINES + 1], self._fields
+        progress = Progress.zeros(1)[0]
+        progress.line, progress.folded = self._line, self.header.version < 3.0
+        progress.record_lines = self._record_lines
+        out, damaged = _room(len(starts) - self._line, fields.shape[1]), np.full_like(fields, -1)
+        stop = scan(np.frombuffer(self._text, np.uint8), starts, progress, fields, out, damaged)
+        if stop == Stop.OUT_OF_TEXT and len(starts) < len(self._starts):
+            stop = _PAUSED if progress.line > self._line else Stop.NOT_AN_EPOCH
+        for system, column in np.argwhere(damaged >= 0).tolist():
+            self._line = int(damaged[system, column])
+            key = SYSTEM_LETTERS[system], self.columns[system][column].name
+            self.damage.setdefault(key, self._damaged_record())
+        self._stop, self._line = stop, int(progress.line)
+        self._flag, self._announced = progress.flag, progress.announced
+        epochs, rows = slice(progress.epochs), slice(progress.records)
+        times_s = out.times_s[epochs]
+        times_s = times_s + self.header.behind_gps_s(np.fmax.reduce(times_s[:3], initial=0.0))
+        by_row = out.svs[rows], out.values[rows], out.marks[rows]
+        return Records(times_s, out.ends[epochs], *by_row, out.counts[epochs])
 
     def advance(self) -> bool:
         """Deal with whatever ended the last `take`. False at the end of the file."""
@@ -71,15 +95,15 @@ class Body:
         if self._stop == Stop.EVENT:
             self._line += 1
             self._apply(itertools.islice(self._header_lines(), self._announced))
+            if self._flag in (MOVING, NEW_SITE):
+                self.site_flag = self._flag
         elif self._stop == Stop.SHORT_EPOCH:
             self._damaged += 1
             if self._damaged > MAX_DAMAGED_EPOCHS:
                 raise self._error(f"more than {MAX_DAMAGED_EPOCHS} epochs lack records")
             self._warn("the epoch before lacks some of its records, and is left out")
         elif self._stop == Stop.BAD_RECORD:
-            raise self._error(f"damaged record {self._current()[:80].rstrip()!r}")
-        elif label_of(self._current()) == FIRST_LABEL:  # files joined end to end
-            self._read_header()
+            raise self._damaged_record()
         elif not self._skip_filler():
             raise self._error(f"expected an epoch, not {self._current()[:80].rstrip()!r}")
         return True
@@ -88,23 +112,9 @@ class Body:
     def _lines(self) -> int:
         return len(self._starts) - 1
 
-    def _scan(self, names: Sequence[str | None], lines: int) -> tuple[Batch, int, int, int]:
-        types, folded = self.header.types, self.header.version < 3.0
-        starts = self._starts[: self._line + lines + 1]
-        room = len(starts) - self._line
-        progress = Progress.array([(self._line, 0, 0, folded, 1, 0)])[0]
-        progress.record_lines = (len(types) + 4) // 5 if folded else 1
-        fields = np.array([types.index(name) if name in types else -1 for name in names], np.int64)
-        times_s, owners = np.empty(room), np.empty((room, 2), np.int64)
-        values, lost = np.empty((room, len(names))), np.empty((room, len(names)), bool)
-        text = np.frombuffer(self._text, np.uint8)
-        stop = scan(text, starts, progress, fields, times_s, owners, values, lost)
-        line, epochs, records = progress.line, progress.epochs, progress.records
-        times_s = times_s[:epochs] + self.header.behind_gps_s
-        batch = Batch(times_s, owners[:records], values[:records], lost[:records])
-        if stop == Stop.OUT_OF_TEXT and len(starts) < len(self._starts):
-            stop = _PAUSED if line > self._line else Stop.NOT_AN_EPOCH
-        return batch, stop, line, progress.announced
+    @property
+    def _record_lines(self) -> int:
+        return max((len(self.header.types("G")) + 4) // 5, 1) if self.header.version < 3.0 else 1
 
     def _more(self) -> bool:
         if self._refill():
@@ -123,11 +133,10 @@ class Body:
         block = next(self._blocks, None)
         if block is None:
             self._ended, block = True, b""
-            rest = self._finished(rest.rstrip(b"\0\x1a"))
+            rest = self._finished(rest.rstrip(_PADDING))
         self._text = rest + block
         self._lines_before, self._line = self._lines_before + self._line, 0
-        ends = np.flatnonzero(np.frombuffer(self._text, np.uint8) == ord("\n"))
-        self._starts = np.concatenate(([0], ends + 1))
+        self._starts = _line_starts(self._text)
         return True
 
     def _finished(self, text: bytes) -> bytes:
@@ -136,7 +145,10 @@ class Body:
         column = (len(line) - (3 if self.header.version >= 3.0 else 0)) % FIELD_WIDTH
         at_field_end = len(line) >= NUMBER_WIDTH and (column == 0 or column >= NUMBER_WIDTH)
         whole = at_field_end or line.endswith("\r") or label_of(line)[:1].isalpha()
-        return text + b"\n" if whole else text
+        if line.strip() and not whole:
+            return text
+        # Editors trim the blank lines that end a folded record.
+        return text + b"\n" * (bool(line) + self._record_lines - 1)
 
     def _current(self) -> str:
         line = self._text[self._starts[self._line] : self._starts[self._line + 1]]
@@ -163,22 +175,6 @@ class Body:
             self._line += 1
             yield line
 
-    def _read_header(self) -> None:
-        lines: list[str] = []
-        for line in self._header_lines():
-            if lines or line.strip():
-                lines.append(line)
-                if label_of(line) == LAST_LABEL or label_of(lines[0]) != FIRST_LABEL:
-                    break
-        try:
-            version_and_type(lines[0] if lines else "")
-        except GbasError as error:
-            raise GbasError(f"{self.path}: {error}") from None
-        if label_of(lines[-1]) != LAST_LABEL:
-            raise GbasError(f"{self.path}: the header has no {LAST_LABEL}")
-        self.header = Header()
-        self._apply(lines)
-
     def _apply(self, lines: Iterable[str]) -> None:
         """Take in the header lines that end just before the present line."""
         lines = list(lines)
@@ -188,15 +184,52 @@ class Body:
             except GbasError as error:
                 raise self._error(str(error), back) from None
         try:
-            self.header.check()
+            self.header.check(self._systems)
         except GbasError as error:
-            raise GbasError(f"{self.path}: {error}") from None
+            raise GbasError(f"{self.name}: {error}") from None
+        self._choose_columns()
+
+    def _choose_columns(self) -> None:
+        """Every type that could be wanted. Which ones are filled is known only at the end."""
+        header, columns = self.header, []
+        for system in SYSTEM_LETTERS:
+            declared = header.types(system) if system in self._systems else []
+            wanted = types_of(system, "L1", "D")
+            for band, kind in itertools.product(CODES[system], "CL"):
+                wanted += types_of(system, band, kind)
+            names = [name for name in wanted if name in declared]
+            columns.append(tuple(Column(name, header.scale(system, name)) for name in names))
+        self.columns = tuple(columns)
+        self._fields = np.full((len(SYSTEM_LETTERS), max(1, *map(len, columns))), -1, np.int64)
+        for row, system, read in zip(self._fields, SYSTEM_LETTERS, columns, strict=True):
+            row[: len(read)] = [header.types(system).index(each.name) for each in read]
+
+    def _damaged_record(self) -> GbasError:
+        return self._error(f"damaged record {self._current()[:80].rstrip()!r}")
 
     def _place(self, offset: int = 0) -> str:
-        return f"{self.path}: line {self._lines_before + self._line + offset + 1}"
+        return f"{self.name}: line {self._lines_before + self._line + offset + 1}"
 
     def _error(self, message: str, offset: int = 0) -> GbasError:
         return GbasError(f"{self._place(offset)}: {message}")
 
     def _warn(self, message: str) -> None:
         warnings.warn(f"{self._place()}: {message}", GbasWarning, stacklevel=2)
+
+
+def _line_starts(text: bytes) -> Ints:
+    octets, starts = np.frombuffer(text, np.uint8), [np.zeros(1, np.int64)]
+    for at in range(0, len(text), _CACHED_BYTES):
+        starts.append(np.flatnonzero(octets[at : at + _CACHED_BYTES] == ord("\n")) + (at + 1))
+    return np.concatenate(starts)
+
+
+def _room(lines: int, columns: int) -> Records:
+    return Records(
+        np.empty(lines),
+        np.empty(lines, np.int64),
+        np.empty(lines, np.uint8),
+        np.empty((lines, columns)),
+        np.empty((lines, columns), np.uint8),
+        np.zeros((lines, len(SYSTEM_LETTERS), columns), np.uint16),
+    )

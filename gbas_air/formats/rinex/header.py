@@ -1,62 +1,60 @@
-"""The header of a RINEX file, and the choice among the tracking codes that it declares."""
+"""The header of a RINEX file."""
 
 import math
-from collections.abc import Mapping
+import re
 
 import attrs
 
 from gbas_air.errors import GbasError
+from gbas_air.gnss.time import GPS_EPOCH, from_calendar
 from gbas_air.gnss.vectors import Vector
 
 FIRST_LABEL, LAST_LABEL = "RINEX VERSION / TYPE", "END OF HEADER"
 MAX_HEADER_LINES = 10_000
-# Best first, then the RINEX 2 names. GBAS corrects C/A; every satellite sends P(Y) on L2.
-CODES = {
-    "L1": ("C1C", "C1W", "C1P", "C1Y", "C1L", "C1X", "C1S", "C1", "P1"),
-    "L5": ("C5Q", "C5X", "C5I", "C5"),
-    "L2": ("C2W", "C2P", "C2Y", "C2D", "C2L", "C2X", "C2S", "C2C", "P2", "C2"),
-}
+VERSION_AND_TYPE = re.compile(r"\s*(\d(?:\.\d*)?) +([A-Za-z])")
 _BEHIND_GPS_S = {"": 0.0, "GPS": 0.0, "GAL": 0.0, "QZS": 0.0, "IRN": 0.0, "BDT": 14.0}
-
-
-@attrs.frozen
-class Tracking:
-    """The RINEX names of the code and the carrier that are read on one band."""
-
-    code: str
-    carrier: str | None
-
-    def __str__(self) -> str:
-        return f"{self.code}/{self.carrier}" if self.carrier else f"{self.code} (no carrier)"
+_LABELS = re.compile(
+    f"{FIRST_LABEL}|{LAST_LABEL}|COMMENT|MARKER NAME|REC # / TYPE / VERS|APPROX POSITION XYZ|"
+    "ANTENNA: DELTA H/E/N|TIME OF FIRST OBS|LEAP SECONDS|# / TYPES OF OBSERV|OBS SCALE FACTOR|"
+    "SYS / # / OBS TYPES|SYS / SCALE FACTOR",
+    re.IGNORECASE | re.ASCII,
+)
+_ALL_SYSTEMS = "*"  # RINEX 2 has one list of types
 
 
 def label_of(line: str) -> str:
-    return line[60:80].strip().upper()
+    return _split(line)[1]
+
+
+def _split(line: str) -> tuple[str, str]:
+    """A header line's content, and its label, which may be a few columns off."""
+    if found := _LABELS.search(line, 56, 90):
+        return line[: found.start()].ljust(60), found[0].upper()
+    return line[:60], line[60:80].strip().upper()
 
 
 def version_and_type(line: str) -> tuple[float, str]:
     """From a file's first line. The type is `"O"` for observations and `"N"` for navigation."""
-    if label_of(line) != FIRST_LABEL:
+    if label_of(line) != FIRST_LABEL or not (first := VERSION_AND_TYPE.match(line)):
         found = f"it begins {line.strip()[:30]!a}" if line.strip() else "it is empty"
         raise GbasError(f"not a RINEX file, whose first line ends in {FIRST_LABEL}: {found}")
-    (version,) = _numbers(line, 0, 9, 1)
-    if not 2.0 <= version < 5.0:
+    if not 2.0 <= (version := float(first[1])) < 5.0:
         raise GbasError(f"RINEX version {version:g} is not read; versions 2, 3 and 4 are")
-    return version, line[20].upper()
+    return version, first[2].upper()
 
 
 @attrs.define
 class Header:
-    """What an observation header says of GPS. Event records may change it in mid-file."""
+    """What an observation header says. Event records may change it in mid-file."""
 
     version: float = 0.0
     marker: str = ""
     receiver: str = ""
     position_m: Vector | None = None
     antenna_offset_m: Vector = (0.0, 0.0, 0.0)
-    types: list[str] = attrs.Factory(list)
-    _type_count: int = 0
-    _scales: dict[str, float] = attrs.Factory(dict)
+    _types: dict[str, list[str]] = attrs.Factory(dict)
+    _type_counts: dict[str, int] = attrs.Factory(dict)
+    _scales: dict[tuple[str, str], float] = attrs.Factory(dict)
     _time_system: str = ""
     _leap_s: float | None = None
     # A continuation line belongs to the system, and the factor, of the line before.
@@ -65,12 +63,9 @@ class Header:
 
     def read(self, line: str) -> None:
         """Take in one header line."""
-        label = label_of(line)
-        if label == FIRST_LABEL:
-            self.version, kind = version_and_type(line)
-            if kind != "O":
-                holds = "navigation data" if kind in "NGH" else f"data of type {kind!r}"
-                raise GbasError(f"this RINEX file holds {holds}, not observations")
+        line, label = (line, FIRST_LABEL) if not self.version else _split(line)
+        if not self.version:
+            self.version = version_and_type(line)[0]
         elif label == "MARKER NAME":
             self.marker = _printable(line[:60])
         elif label == "REC # / TYPE / VERS":
@@ -82,78 +77,77 @@ class Header:
             up_m, east_m, north_m = _triple(line)
             self.antenna_offset_m = east_m, north_m, up_m
         elif label == "TIME OF FIRST OBS":
-            self._time_system = line[43:60].strip().upper()
+            self._time_system = "".join(filter(str.isalpha, line[40:])).upper()
         elif label == "LEAP SECONDS":
-            self._leap_s = _numbers(line, 0, 6, 1)[0] + _BEHIND_GPS_S["BDT"] * ("BDS" in line[:60])
+            self._leap_s = _leading(line[:8]) + _BEHIND_GPS_S["BDT"] * ("BDS" in line[:60])
         elif label == "# / TYPES OF OBSERV":
-            self._read_types(line, 0)
+            self._read_types(_ALL_SYSTEMS, line)
         elif label == "OBS SCALE FACTOR":
-            self._read_scales(line[:6], line[12:60])
-        elif label in ("SYS / # / OBS TYPES", "SYS / SCALE FACTOR"):
+            self._read_scales(_ALL_SYSTEMS, line[:6], line[12:60])
+        elif label == "SYS / # / OBS TYPES":
+            self._system = "".join(filter(str.isalpha, line[:3])).upper() or self._system
+            self._read_types(self._system, line[3:])
+        elif label == "SYS / SCALE FACTOR":
             self._system = line[0].strip().upper() or self._system
-            if self._system == "G" and label.endswith("TYPES"):
-                self._read_types(line, 1)
-            elif self._system == "G":
-                self._read_scales(line[1:6], line[10:60])
+            self._read_scales(self._system, line[1:6], line[10:60])
 
-    def check(self) -> None:
-        """Refuse a header whose records could not be told apart, or hold nothing of use."""
-        if len(self.types) != self._type_count:
-            raise GbasError(f"{self._type_count} observation types are declared, not all listed")
-        if not choose_tracking(self.types, "L1", {}):
-            raise GbasError("the header declares no GPS code range on L1")
+    def types(self, system: str) -> list[str]:
+        """The observation types of a system's records, in their order."""
+        return self._types.get(self._key(system), [])
+
+    def check(self, systems: str) -> None:
+        """Refuse a header whose records could not be told apart, or dated."""
+        for system in systems:
+            listed, declared = len(self.types(system)), self._type_counts.get(self._key(system), 0)
+            if listed != declared or declared > 999:
+                raise GbasError(f"{declared} observation types are declared, and {listed} listed")
         if self._time_system not in (*_BEHIND_GPS_S, "GLO", "UTC"):
             raise GbasError(f"unknown time system {self._time_system!r}")
-        if self._time_system not in _BEHIND_GPS_S and self._leap_s is None:
-            raise GbasError("the time tags are in UTC, and the header has no LEAP SECONDS")
 
-    def scale(self, name: str | None) -> float:
+    def scale(self, system: str, name: str) -> float:
         """What the file's values of this type were multiplied by."""
-        return self._scales.get(name or "", self._scales.get("all", 1.0))
+        keys = [(each, kind) for kind in (name, "all") for each in (system, _ALL_SYSTEMS)]
+        return next((self._scales[key] for key in keys if key in self._scales), 1.0)
 
-    @property
-    def behind_gps_s(self) -> float:
-        """What to add to the file's time tags."""
-        return _BEHIND_GPS_S.get(self._time_system, self._leap_s or 0.0)
+    def behind_gps_s(self, tag_s: float) -> float:
+        """What to add to the file's time tags near this one."""
+        if self._time_system in _BEHIND_GPS_S:
+            return _BEHIND_GPS_S[self._time_system]
+        if self._leap_s:
+            return self._leap_s
+        from gbas_air.formats.buses.fix import utc
 
-    def _read_types(self, line: str, start: int) -> None:
-        if line[start:6].strip():
-            self.types, self._type_count = [], int(_numbers(line, start, 6 - start, 1)[0])
-        self.types = self.types + line[6:60].upper().split()
-        if len(self.types) > self._type_count or self._type_count > 999:
-            raise GbasError(f"{len(self.types)} observation types, not {self._type_count}")
+        return round(tag_s - from_calendar(utc(tag_s) or GPS_EPOCH))
 
-    def _read_scales(self, factor: str, names: str) -> None:
+    def _key(self, system: str) -> str:
+        return system if system in self._types and self.version >= 3.0 else _ALL_SYSTEMS
+
+    def _read_types(self, system: str, text: str) -> None:
+        words = text.upper().split()
+        if words and words[0].isdecimal():
+            self._types[system], self._type_counts[system] = [], int(words.pop(0))
+        self._types.setdefault(system, []).extend(words)
+
+    def _read_scales(self, system: str, factor: str, names: str) -> None:
         if factor.strip():
             (self._factor,) = _numbers(factor, 0, 6, 1)
         if self._factor < 1.0:
             raise GbasError(f"a scale factor of {self._factor:g} is not allowed")
-        self._scales.update(dict.fromkeys(names.upper().split() or ["all"], self._factor))
-
-
-def choose_tracking(types: list[str], band: str, counts: Mapping[str, int]) -> Tracking | None:
-    """One code for all satellites, since a receiver delays each code by a different amount.
-
-    It is the best of those that have at least half as many values as the fullest, by `counts`.
-    """
-
-    def best(names: list[str]) -> str | None:
-        enough = max((counts.get(name, 0) for name in names), default=0) / 2
-        return next((name for name in names if counts.get(name, 0) >= enough), None)
-
-    if (code := best([name for name in CODES[band] if name in types])) is None:
-        return None
-    carriers = [f"L{name[1:]}" for name in (code, *CODES[band])]
-    return Tracking(code, best([name for name in carriers if name in types]))
+        for name in names.upper().split() or ["all"]:
+            self._scales[system, name] = self._factor
 
 
 def _printable(text: str) -> str:
     return "".join(filter(str.isprintable, text)).strip()
 
 
+def _leading(text: str) -> float:
+    return _numbers("".join(text.split()[:1]), 0, 60, 1)[0]
+
+
 def _triple(line: str) -> list[float]:
     """Three numbers, which some writers do not keep in their columns."""
-    words = line[:60].split()
+    words = line.split()
     try:
         if len(words) == 3:
             return [_numbers(word, 0, 60, 1)[0] for word in words]

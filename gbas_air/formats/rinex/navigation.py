@@ -1,128 +1,128 @@
-"""Reads the GPS LNAV ephemerides of RINEX 2, 3 and 4 navigation files."""
+"""Reads the ephemerides of RINEX 2, 3 and 4 navigation files, and of receivers' logs."""
 
 import contextlib
-import math
 import re
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import datetime
+
+import attrs
 
 from gbas_air.errors import GbasError, GbasWarning
 from gbas_air.files import PathLike
-from gbas_air.formats.packing import text_blocks
-from gbas_air.formats.rinex.header import LAST_LABEL, version_and_type
-from gbas_air.formats.rinex.observations import path_list
+from gbas_air.formats.rinex.codes import checked_systems, system_names
+from gbas_air.formats.rinex.header import LAST_LABEL
+from gbas_air.formats.rinex.pieces import Piece, no_such_data, path_list, pieces
+from gbas_air.formats.rinex.records import Record, parsed
 from gbas_air.gnss.ephemeris import Ephemeris
-from gbas_air.gnss.time import WEEK_S, from_calendar
 
 MAX_NAVIGATION_BYTES = 128 * 2**20
 MAX_UNUSABLE_RECORDS = 1000
-NUMBER_WIDTH = 19
-# A record, a row a line. Names that `Ephemeris` lacks are not read.
-RECORD = (
-    ("toc_s", "af0_s", "af1_s_per_s", "af2_s_per_s2"),
-    ("iode", "crs_m", "delta_n_rad_per_s", "m0_rad"),
-    ("cuc_rad", "eccentricity", "cus_rad", "sqrt_a_sqrt_m"),
-    ("toe_s", "cic_rad", "omega0_rad", "cis_rad"),
-    ("i0_rad", "crc_m", "omega_rad", "omega_dot_rad_per_s"),
-    ("idot_rad_per_s", "l2_codes", "week", "l2_p_flag"),
-    ("accuracy_m", "health", "tgd_s", "iodc"),
-    ("transmitted_s", "fit_interval_h"),
-)
-_PLACES = [
-    (name, line, place * NUMBER_WIDTH)
-    for line, names in enumerate(RECORD)
-    for place, name in enumerate(names)
-    if name in Ephemeris.__annotations__ and name != "toc_s"
-]
-_NEEDED_LINES = 7
-# A GPS record of each version: its first line, and the indented lines after it.
-_REST = rb"[^\n]*(?:\n   [^\n]*){0,7})"
+# A record of each version: its first line, and the indented lines after it.
+_REST = rb"[^\n]*(?:\n  [ -][^\n]*){0,7})"
 _RECORDS = {
-    2: re.compile(rb"\n([ \d]\d [ \d]\d " + _REST),
-    3: re.compile(rb"\n(G[ \d]\d " + _REST),
-    4: re.compile(rb"\n> EPH G[ \d]\d LNAV[^\n]*\n(G" + _REST),
+    2: rb"\n([ \d]\d +\d+ " + _REST,
+    3: rb"\n([%s][ \d]\d " + _REST,
+    4: rb"\n> EPH (?:G[ \d]\d LNAV|E[ \d]\d [IF]NAV)[^\n]*\n([%s]" + _REST,
 }
+_VERSION_2_SYSTEMS = {"N": "G", "E": "E", "L": "E"}  # by the file's type
 _EXPONENTS = bytes.maketrans(b"Dd", b"EE")
 
 
-def read_ephemerides(paths: PathLike | Sequence[PathLike]) -> list[Ephemeris]:
-    """Every distinct GPS set in one file or several, in order of time."""
-    given = path_list(paths)
-    found = dict.fromkeys(each for path in given for each in _read(path))
-    if not found:
-        raise GbasError(f"{', '.join(map(str, given))}: holds no GPS ephemeris")
-    return sorted(found, key=lambda each: (each.toe_s, each.satellite))
+def read_ephemerides(
+    paths: PathLike | Sequence[PathLike], *, systems: str = "G"
+) -> list[Ephemeris]:
+    """Every distinct set in one file or several, in order of time. `"GE"` adds Galileo's."""
+    given, found = path_list(paths), Navigation(systems)
+    found.read(given)
+    return found.ephemerides(", ".join(map(str, given)))
 
 
-def _read(path: PathLike) -> Iterator[Ephemeris]:
-    text = _whole_text(path)
-    try:
-        version, kind = version_and_type(text[:1000].lstrip(b"\r\n")[:80].decode("latin-1"))
-    except GbasError as error:
-        raise GbasError(f"{path}: {error}") from None
-    if kind == "O":
-        raise GbasError(f"{path}: this RINEX file holds observations, not navigation data")
-    if (start := text.find(LAST_LABEL.encode())) < 0:
-        raise GbasError(f"{path}: the header has no {LAST_LABEL}")
-    if kind != "N":  # RINEX 2 has a file type for each system
-        return
-    unusable, first = 0, ""
-    for match in _RECORDS[int(version)].finditer(text, start):
-        try:
-            yield _ephemeris(match[1], indent=3 if version < 3.0 else 4)
-        except GbasError as error:
-            unusable += 1
-            first = first or f"line {text.count(10, 0, match.start(1)) + 1}: {error}"
-            if unusable > MAX_UNUSABLE_RECORDS:
-                raise GbasError(f"{path}: {first}; and too many like it") from None
-    if unusable:
-        message = f"{path}: {first}; GPS records left out: {unusable}"
-        warnings.warn(message, GbasWarning, stacklevel=2)
+class Navigation:
+    """Gathers records. What comes of them does not depend on their order."""
 
+    def __init__(self, systems: str) -> None:
+        self._systems, self._bytes = checked_systems(systems), 0
+        self._records: dict[tuple[float, str, int], list[Record]] = defaultdict(list)
+        self._lacks: list[str] = []
 
-def _whole_text(path: PathLike) -> bytearray:
-    text = bytearray()
-    with contextlib.closing(text_blocks(path)) as blocks:
-        for block in blocks:
+    def __bool__(self) -> bool:
+        return bool(self._records)
+
+    @property
+    def middle_s(self) -> float | None:
+        return sorted(self._records)[len(self._records) // 2][0] if self else None
+
+    def read(self, paths: Sequence[PathLike]) -> None:
+        for path in paths:
+            foreign, known = list[Piece](), False
+            with contextlib.closing(pieces(path)) as found:
+                for piece in found:
+                    if piece.is_navigation:
+                        self.add(piece)
+                    elif piece.is_empty:
+                        self._lacks.append(f"{piece.name}: not a RINEX file: it is empty")
+                    else:
+                        foreign.append(piece)
+                        known |= piece.raw_format is not None
+                        continue
+                    known = True
+            if not known:
+                raise no_such_data(path, foreign, "navigation data")
+
+    def add(self, piece: Piece) -> None:
+        version, text = int(piece.version()), bytearray()
+        for block in piece.text:
             text += block
             if len(text) > MAX_NAVIGATION_BYTES:
-                raise GbasError(f"{path}: over the limit of {MAX_NAVIGATION_BYTES >> 20} MiB")
-    return text
+                raise GbasError(f"{piece.name}: over the limit of {MAX_NAVIGATION_BYTES >> 20} MiB")
+        only = _VERSION_2_SYSTEMS.get(str(piece.kind), "?") if version == 2 else ""
+        if (start := text.find(LAST_LABEL.encode())) < 0:
+            self._lacks.append(f"{piece.name}: the header has no {LAST_LABEL}")
+        if start < 0 or only not in self._systems:
+            return
+        unusable, first = 0, ""
+        pattern = _RECORDS[version].replace(b"%s", self._systems.encode())
+        for match in re.compile(pattern).finditer(text, start):
+            lines = match[1].translate(_EXPONENTS).decode("latin-1")
+            try:
+                record = parsed(lines, only or lines[0], indent=3 if only else 4)
+            except GbasError as error:
+                unusable += 1
+                first = first or f"line {text.count(10, 0, match.start(1)) + 1}: {error}"
+                if unusable > MAX_UNUSABLE_RECORDS:
+                    raise GbasError(f"{piece.name}: {first}; and too many like it") from None
+                continue
+            each = record.ephemeris
+            self._records[each.toe_s, each.satellite, each.iode].append(record)
+        if unusable:
+            _warn(f"{piece.name}: {first}; records left out: {unusable}")
+
+    def ephemerides(self, name: str) -> list[Ephemeris]:
+        """Raises if there is none."""
+        if not self:
+            lack = f"{name}: holds no {system_names(self._systems)} ephemeris"
+            raise GbasError(self._lacks[0] if self._lacks else lack)
+        for lack in self._lacks:
+            _warn(f"{lack}; it is passed over")
+        return [each for key in sorted(self._records) for each in _resolved(self._records[key])]
 
 
-def _ephemeris(record: bytes, indent: int) -> Ephemeris:
-    lines = [line.rstrip() for line in record.translate(_EXPONENTS).decode("latin-1").split("\n")]
-    if len(lines) < _NEEDED_LINES or len(lines[_NEEDED_LINES - 1]) < indent + 4 * NUMBER_WIDTH:
-        raise GbasError("the record is cut off")
-    values = {}
-    for name, line, column in _PLACES:
-        field = lines[line][indent + column : indent + column + NUMBER_WIDTH]
-        try:
-            values[name] = float(field)
-        except ValueError:
-            values[name] = math.nan if field.strip() else 0.0
-        if not math.isfinite(values[name]):
-            raise GbasError(f"{name} is {field.strip()!r}, not a number")
-    toc_s = _clock_time_s(lines[0][indent : indent + NUMBER_WIDTH])
-    if not 0.0 <= values["toe_s"] <= WEEK_S:
-        raise GbasError(f"toe is {values['toe_s']:g}, not a time of week")
-    # Writers disagree about the week field at a week's end, and some give ten bits of it.
-    values["toe_s"] += WEEK_S * round((toc_s - values["toe_s"]) / WEEK_S)
-    iode, iodc, health = (round(values.pop(name)) for name in ("iode", "iodc", "health"))
-    satellite = f"G{lines[0][indent - 3 : indent - 1]}"
-    return Ephemeris(
-        satellite=satellite, toc_s=toc_s, iode=iode, iodc=iodc, health=health, **values
+def _resolved(records: list[Record]) -> Iterator[Ephemeris]:
+    """The records of one satellite, issue and toe, as one set."""
+    chosen = [each for each in records if not each.is_fnav] or records
+    last = chosen[0] if len(chosen) == 1 else max(chosen, key=_lateness)
+    health = max(each.ephemeris.health for each in records)
+    yield (
+        last.ephemeris
+        if health == last.ephemeris.health
+        else attrs.evolve(last.ephemeris, health=health)
     )
 
 
-def _clock_time_s(text: str) -> float:
-    try:
-        *date, second = text.split()
-        year, month, day, hour, minute = map(int, date)
-        year += 0 if year >= 100 else 1900 if year >= 80 else 2000
-        if 0.0 <= float(second) <= 60.0:
-            return from_calendar(datetime(year, month, day, hour, minute)) + float(second)
-    except (ValueError, OverflowError):
-        pass
-    raise GbasError(f"{text.strip()!r} is not a date")
+def _lateness(record: Record) -> tuple[float, tuple[object, ...]]:
+    return record.transmitted_s or 0.0, attrs.astuple(record.ephemeris)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, GbasWarning, stacklevel=2)

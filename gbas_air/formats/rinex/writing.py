@@ -1,4 +1,4 @@
-"""Writes GPS observations and ephemerides as RINEX 3.04."""
+"""Writes observations and ephemerides as RINEX 3.04."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from gbas_air.errors import GbasError
 from gbas_air.files import PathLike, write_text, written_whole
-from gbas_air.formats.rinex.header import CODES, FIRST_LABEL, LAST_LABEL
-from gbas_air.formats.rinex.navigation import RECORD
+from gbas_air.formats.rinex.codes import CODES
+from gbas_air.formats.rinex.header import FIRST_LABEL, LAST_LABEL
+from gbas_air.formats.rinex.records import E1_INAV, E5B_CLOCK, RECORD
 from gbas_air.gnss.ephemeris import Ephemeris
 from gbas_air.gnss.measurements import Observations
 from gbas_air.gnss.signals import WAVELENGTH_M
@@ -32,8 +33,10 @@ def write_observations(
     if position.shape != (3,) or not (np.abs(position) < 1e8).all():
         raise GbasError(f"{path}: the position must be three ECEF coordinates in metres")
     bands = ["L1", observations.second_band] if observations.second_band else ["L1"]
+    systems = _systems(observations.satellites)
+    header = _observation_header(times_s[0], systems, bands, position.tolist(), marker)
     with written_whole(path) as stream:
-        stream.write(_observation_header(times_s[0], bands, position.tolist(), marker).encode())
+        stream.write(header.encode())
         for start in range(0, len(times_s), _EPOCHS_AT_ONCE):
             part = observations.select(slice(start, start + _EPOCHS_AT_ONCE))
             stream.write("".join(_epoch_lines(part, bands, path)).encode())
@@ -44,13 +47,18 @@ def write_ephemerides(path: PathLike, ephemerides: Iterable[Ephemeris]) -> None:
     ordered = sorted(ephemerides, key=lambda each: (each.toe_s, each.satellite))
     if not ordered:
         raise GbasError(f"{path}: there is no ephemeris to write")
-    header = _header("N: GNSS NAV DATA", ordered[0].toc_s, [])
+    systems = _systems([each.satellite for each in ordered])
+    header = _header("N: GNSS NAV DATA", systems, ordered[0].toc_s, [])
     write_text(path, header + "".join(map(_navigation_record, ordered)))
 
 
-def _header(kind: str, time_s: float, lines: Sequence[tuple[str, str]]) -> str:
+def _systems(satellites: Sequence[str]) -> str:
+    return "GE" if any(name[0] == "E" for name in satellites) else "G"
+
+
+def _header(kind: str, systems: str, time_s: float, lines: Sequence[tuple[str, str]]) -> str:
     """Dated by its data, so that the same input gives the same file."""
-    first = f"{3.04:9.2f}{'':11}{kind:20}G: GPS", FIRST_LABEL
+    first = f"{3.04:9.2f}{'':11}{kind:20}{'G: GPS' if systems == 'G' else 'M: MIXED'}", FIRST_LABEL
     program = f"{'gbas-air':40}{to_calendar(time_s):%Y%m%d %H%M%S} GPS", "PGM / RUN BY / DATE"
     return "".join(
         f"{text:60.60}{label}\n" for text, label in (first, program, *lines, ("", LAST_LABEL))
@@ -58,10 +66,14 @@ def _header(kind: str, time_s: float, lines: Sequence[tuple[str, str]]) -> str:
 
 
 def _observation_header(
-    time_s: float, bands: list[str], position_m: list[float], marker: str
+    time_s: float, systems: str, bands: list[str], position_m: list[float], marker: str
 ) -> str:
-    codes = [CODES[band][0] for band in bands]
-    types = "".join(f" {code} L{code[1:]}" for code in codes)
+    types, shifts = [], []
+    for system in systems:
+        codes = [CODES[system][band][0] for band in bands if band in CODES[system]]
+        names = "".join(f" {code} L{code[1:]}" for code in codes)
+        types.append((f"{system}{2 * len(codes):5d}{names}", "SYS / # / OBS TYPES"))
+        shifts += [(f"{system} L{code[1:]}  0.00000", "SYS / PHASE SHIFT") for code in codes]
     minute, second = _minute_and_second(time_s)
     date = "".join(f"{part:6d}" for part in minute.timetuple()[:5])
     lines = [
@@ -71,11 +83,11 @@ def _observation_header(
         ("", "ANT # / TYPE"),
         ("".join(f"{each:14.4f}" for each in position_m), "APPROX POSITION XYZ"),
         (f"{0.0:14.4f}" * 3, "ANTENNA: DELTA H/E/N"),
-        (f"G{2 * len(codes):5d}{types}", "SYS / # / OBS TYPES"),
-        *((f"G L{code[1:]}  0.00000", "SYS / PHASE SHIFT") for code in codes),
+        *types,
+        *shifts,
         (f"{date}{second:13.7f}     GPS", "TIME OF FIRST OBS"),
     ]
-    return _header("OBSERVATION DATA", time_s, lines)
+    return _header("OBSERVATION DATA", systems, time_s, lines)
 
 
 def _minute_and_second(time_s: float) -> tuple[datetime, float]:
@@ -90,6 +102,7 @@ def _epoch_lines(part: Observations, bands: list[str], path: PathLike) -> Iterat
     if len(bands) == 2:
         columns += [part.code2_m, part.carrier2_m / WAVELENGTH_M[bands[1]]]
     values = np.stack(columns, axis=-1)
+    values[:, [bands[-1] not in CODES[name[0]] for name in part.satellites], 2:] = np.nan
     if ((values <= -999_999_999.999) | (values >= 9_999_999_999.999)).any():
         raise GbasError(f"{path}: a measurement does not fit RINEX's 14 columns")
     lost = np.zeros(values.shape, bool)
@@ -117,6 +130,10 @@ def _navigation_record(ephemeris: Ephemeris) -> str:
     week, toe_s = week_and_tow(ephemeris.toe_s)
     values = attrs.asdict(ephemeris) | {"toe_s": toe_s, "week": week, "accuracy_m": 2.0}
     values |= {"l2_codes": 1, "l2_p_flag": 0, "transmitted_s": toe_s - 7200.0, "fit_interval_h": 4}
-    lines = ["".join(f"{values[name]:19.12E}" for name in names) for names in RECORD]
+    if ephemeris.satellite[0] == "E":  # as I/NAV, which is sent from its toe on
+        values |= {"sources": E1_INAV | E5B_CLOCK, "accuracy_m": 3.12, "transmitted_s": toe_s}
+        values |= dict.fromkeys(("bgd_e5a_s", "bgd_e5b_s"), ephemeris.tgd_s)
+    record = RECORD[ephemeris.satellite[0]]
+    lines = ["".join(f"{values[name]:19.12E}" for name in names) for names in record]
     start = f"{ephemeris.satellite} {to_calendar(ephemeris.toc_s):%Y %m %d %H %M %S}"
     return start + "\n    ".join([lines[0][19:], *lines[1:]]) + "\n"

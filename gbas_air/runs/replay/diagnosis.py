@@ -29,6 +29,7 @@ _FEWEST_RESIDUALS = 30
 # Sigmas are called unfit when this share of the residuals is outside 1.96 of them; 5 % is proper.
 # One faulty satellite among eight stays under it.
 _UNFIT_SHARE = 0.2
+_LARGEST_SCALE = 200  # a forest needs 30
 _SAMPLED_EPOCHS = 500  # of each stretch
 # The atmosphere's delays, taken for a displacement, come to a few metres horizontally.
 _LARGEST_SHIFT_M = 15.0
@@ -64,19 +65,31 @@ class Diagnosis:
             ):
                 spread.add(np.where(quiet, axis_m - true_m, np.nan)[sample])
 
-    def described(self) -> dict[str, Any]:
-        """Keys for summary.json."""
-        count = self._scales.count
+    @property
+    def is_troubled(self) -> bool:
+        """Whether the ranges disagreed, or the sigmas do not fit them."""
+        return self._inconsistent or self._suggested_scale() is not None
+
+    def described(self, *, explained: bool) -> dict[str, Any]:
+        """Keys for summary.json. Where the residuals are `explained`, no scale would mend them."""
+        count, scale = self._scales.count, self._suggested_scale()
         return {
             "residuals": {
                 "sampled": count,
                 "outside_95": self._outside / count if count else None,
-                "suggested_sigma_scale": self._suggested_scale(),
+                "suggested_sigma_scale": None
+                if explained or (scale or 0) > _LARGEST_SCALE
+                else scale,
             }
         }
 
     def notes(self) -> Iterator[str]:
-        if scale := self._suggested_scale():
+        if (scale := self._suggested_scale()) and scale > _LARGEST_SCALE:
+            yield (
+                "The residuals are far beyond any multipath, so no sigma scale would be right: "
+                "check each file's time tags, the base position and the navigation data."
+            )
+        elif scale:
             yield (
                 f"The sigmas do not fit this recording: {self._outside / self._scales.count:.0%} "
                 "of the residuals are outside their 95 % limits, so the protection levels cannot "
@@ -104,7 +117,7 @@ class Diagnosis:
         count = self._scales.count
         if count < _FEWEST_RESIDUALS or self._outside <= _UNFIT_SHARE * count:
             return None
-        return min(math.ceil(self._scales.percentiles(95.0)[0]), 1000)
+        return math.ceil(self._scales.percentiles(95.0)[0])
 
     def _steady_offset_m(self) -> tuple[float, ...] | None:
         """The median error, if it is more than noise would leave and well over the scatter."""

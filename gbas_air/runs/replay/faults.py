@@ -43,7 +43,7 @@ class ReplayFaults:
         listed = tables.read_faults(faults) if isinstance(faults, str | os.PathLike) else faults
         for fault in listed:
             _check_reach(fault, len(antennas_m))
-        place_m = rover.stream.antenna_m if truth is None else truth.positions_m[0]
+        place_m = rover.series.site.antenna_m if truth is None else truth.positions_m[0]
         if place_m is None:
             raise GbasError(
                 f"{rover.name}: faults need its place: give --truth, as its header has none"

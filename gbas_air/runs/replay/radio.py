@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
@@ -14,8 +15,9 @@ from gbas_air.formats.vdb.log import vdb_log_parts
 from gbas_air.gnss.measurements import Observations
 from gbas_air.gnss.vectors import Vector
 from gbas_air.ground.epoch import TAG_TOLERANCE_S
-from gbas_air.ground.station import Station
-from gbas_air.runs.replay.inputs import Cursor, Orbits, usual_interval_s
+from gbas_air.ground.station import GroundMonitor, Station
+from gbas_air.runs.replay.bases import Stand, stands
+from gbas_air.runs.replay.inputs import Cursor, Orbits, intervals_s
 from gbas_air.runs.replay.settings import ReplaySettings
 from gbas_air.runs.replay.survey import Survey, survey
 from gbas_air.vdb.broadcast import Broadcast
@@ -32,33 +34,72 @@ class BaseStation:
         self,
         rover: Cursor,
         bases: Sequence[Cursor],
-        stated_m: ArrayLike | None,
+        stated_m: Sequence[Vector] | None,
         orbits: Orbits,
         asked: ReplaySettings,
     ) -> None:
-        self.sources, self._orbits = bases, orbits
-        self.surveyed = stated_m is not None
-        self.antennas_m = _from_headers(bases) if stated_m is None else _stated(stated_m, bases)
-        self.interval_s = min(base.interval_s for base in bases)
-        slowest_s = max(base.interval_s for base in bases)
-        config = asked.station(rover.stream.second_band, slowest_s, rover.interval_s, self.surveyed)
+        self.sources, self._orbits, self._asked = bases, orbits, asked
+        self.surveyed, self.notes = stated_m is not None, list[str]()
+        if stated_m is not None and len(stated_m) != len(bases):
+            raise GbasError(
+                "--base-ecef needs one X Y Z for each reference receiver, and files that record "
+                f"the same time are different receivers: {', '.join(base.name for base in bases)}"
+            )
+        self._stands: list[list[Stand]] = []
+        for base, surveyed_m in itertools.zip_longest(bases, stated_m or ()):
+            found, notes = stands(base.series, surveyed_m, (rover.first_s, rover.last_s), orbits)
+            self._stands.append(found)
+            self.notes += notes
+        self.antennas_m = [
+            next(each.antenna_m for each in found if each.antenna_m) for found in self._stands
+        ]
+        self.interval_s = min(base.slowest_s for base in bases)
+        slowest_s = max(base.slowest_s for base in bases)
+        config = asked.station(rover.second_band, slowest_s, rover.interval_s, self.surveyed)
         self.station = Station(config, self.antennas_m, asked.approaches)
+        self._earlier_monitors: list[GroundMonitor] = []
         self.surveys: list[Survey | None] = [None] * len(bases)
 
+    @property
+    def monitors(self) -> list[GroundMonitor]:
+        return [*self._earlier_monitors, *self.station.monitors]
+
     def parts(self, from_s: float, spoil: Spoiler) -> Iterator[Broadcast]:
-        """The broadcast, as far at a time as every base has been read."""
+        """The broadcast, as far at a time as every base has been read and stands still."""
         bases = self.sources
-        for base in bases:
-            base.skip(from_s)
-        while (first_s := min(base.next_s for base in bases)) < math.inf:
-            last_s = min(base.last_s for base in bases if base.next_s < math.inf)
+        for base, found in zip(bases, self._stands, strict=True):
+            base.skip(max(from_s, found[0].from_s))
+        while (first_s := self._follow_moves()) < math.inf:
+            last_s = min(base.held_until_s for base in bases)
             for ephemeris in self._orbits.during(first_s, last_s):
                 self.station.add_ephemeris(ephemeris)
-            taken = [base.take(last_s + TAG_TOLERANCE_S) for base in bases]
+            moves_s = [found[1].from_s for found in self._stands if len(found) > 1]
+            taken = [base.take(min([last_s + TAG_TOLERANCE_S, *moves_s])) for base in bases]
             for index, each in enumerate(taken):
                 if len(each) and self.surveys[index] is None:
                     self.surveys[index] = survey(each, self.antennas_m[index], self._orbits)
             yield self.station.run([spoil(each, index) for index, each in enumerate(taken)])
+
+    def _follow_moves(self) -> float:
+        """Start a new station when an antenna has a new place. Returns the next epoch's time."""
+        while True:
+            for base, found in zip(self.sources, self._stands, strict=True):
+                if found[0].antenna_m is None:
+                    base.skip(found[1].from_s)
+            next_s = min(base.next_s for base in self.sources)
+            due = [
+                at
+                for at, found in enumerate(self._stands)
+                if found[1:] and found[1].from_s <= next_s
+            ]
+            if not due or next_s == math.inf:
+                return next_s
+            for index in due:
+                del self._stands[index][0]
+                self.antennas_m[index] = self._stands[index][0].antenna_m or self.antennas_m[index]
+                self.surveys[index] = None
+            self._earlier_monitors = self.monitors
+            self.station = Station(self.station.config, self.antennas_m, self._asked.approaches)
 
 
 class Log:
@@ -67,13 +108,17 @@ class Log:
     def __init__(self, path: PathLike) -> None:
         self.name, self.sources = str(path), [self]
         self.antennas_m: list[Vector] = []
-        self._parts = vdb_log_parts(path)
-        first = next(self._parts, None)
+        rest = vdb_log_parts(path)
+        first = next(rest, None)
         if first is None:
             raise GbasError(f"{path}: the log holds no burst")
-        self._parts = itertools.chain([first], self._parts)
+        self._parts: Iterator[Broadcast] = iter([first])
         self.first_s, self.last_s = float(first.time_s[0]), float(first.time_s[-1])
-        self.interval_s = usual_interval_s(np.unique(first.time_s // FRAME_S) * FRAME_S)
+        self.interval_s = _frame_interval_s(first)
+        if (second := next(rest, None)) is not None:
+            self._parts = itertools.chain([first, second], rest)
+            if Path(path).is_file():  # a pipe cannot be read ahead
+                self.interval_s = max(map(_frame_interval_s, vdb_log_parts(path)))
 
     def parts(self, from_s: float, _: Spoiler) -> Iterator[Broadcast]:
         for part in self._parts:
@@ -103,21 +148,13 @@ def in_step(
         waiting = Broadcast.of([*waiting, *following]) if len(waiting) else following
 
 
-def _from_headers(bases: Sequence[Cursor]) -> list[Vector]:
-    antennas_m = []
-    for base in bases:
-        if base.stream.antenna_m is None:
-            raise GbasError(f"{base.name}: its header gives no position; give --base-ecef X Y Z")
-        antennas_m.append(base.stream.antenna_m)
-    return antennas_m
+def _frame_interval_s(part: Broadcast) -> float:
+    return intervals_s(np.unique(part.time_s // FRAME_S) * FRAME_S)[1]
 
 
-def _stated(stated_m: ArrayLike, bases: Sequence[Cursor]) -> list[Vector]:
+def stated_positions(stated_m: ArrayLike) -> list[Vector]:
     try:
-        rows = np.array(stated_m, np.float64).reshape(len(bases), 3).tolist()
-        return [(x_m, y_m, z_m) for x_m, y_m, z_m in rows]
+        rows = np.array(stated_m, np.float64).reshape(-1, 3).tolist()
     except (TypeError, ValueError):
-        names = ", ".join(base.name for base in bases)
-        raise GbasError(
-            f"--base-ecef needs one X Y Z for each reference receiver: {names}"
-        ) from None
+        raise GbasError("--base-ecef needs one X Y Z for each reference receiver") from None
+    return [(x_m, y_m, z_m) for x_m, y_m, z_m in rows]

@@ -9,7 +9,7 @@ import attrs
 
 from gbas_air.errors import GbasError
 from gbas_air.files import PathLike
-from gbas_air.gnss.signals import MAX_SV
+from gbas_air.gnss.satellites import MAX_PRN
 from gbas_air.ground.config import StationConfig
 from gbas_air.receiver.config import ReceiverConfig
 from gbas_air.settings import choose, read_toml, structure
@@ -25,6 +25,7 @@ DUAL_SERVICES = ("dfree", "ifree", "hybrid")
 _TABLES = {"receiver": ReceiverConfig, "station": StationConfig, "approach": FinalApproach}
 # No message says these, so the two ends must be told alike.
 _AGREED = (
+    "systems",
     "second_band",
     "dual_smoothing_s",
     "dfree_on_second_band",
@@ -62,6 +63,10 @@ class ReplaySettings:
         StationConfig(**self._station)
 
     @property
+    def systems(self) -> str:
+        return self._asked.systems
+
+    @property
     def second_band(self) -> str | None:
         """The band to read: "none" for a single-frequency service, None to choose the best."""
         if self._asked.service not in DUAL_SERVICES:
@@ -76,7 +81,9 @@ class ReplaySettings:
             "inconsistent_hold_s": _INCONSISTENT_HOLD_S,
             "max_gap_s": _BRIDGED_INTERVALS * interval_s,
             "positioning_timeout_s": min(frames_apart_s + 0.5, _LONGEST_TIMEOUT_S),
-            "p_value_age_s": MAX_SV * frames_apart_s,  # each frame carries one satellite's P
+            "p_value_age_s": MAX_PRN
+            * len(self.systems)
+            * frames_apart_s,  # each frame carries one satellite's P
         }
         config = _widened(self._asked, needed, self._receiver)
         return attrs.evolve(config, second_band=band or config.second_band)

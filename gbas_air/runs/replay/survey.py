@@ -1,4 +1,4 @@
-"""Checks a base's stated position against its own code ranges.
+"""Checks a base's stated position, and anyone's time tags, against its own code ranges.
 
 A wrong base position moves the rover by as much and leaves its residuals almost untouched, so the
 receiver cannot see it. Uncorrected ranges show it once it is several metres.
@@ -14,6 +14,7 @@ from gbas_air.gnss.geodesy import local_axes, to_geodetic
 from gbas_air.gnss.ionosphere import obliquity
 from gbas_air.gnss.measurements import Observations
 from gbas_air.gnss.orbits import ANY_IOD, find_ephemeris, line_of_sight, transmitter
+from gbas_air.gnss.satellites import MAX_PRN
 from gbas_air.gnss.vectors import Vector
 from gbas_air.integrity.sigmas import troposphere_m
 from gbas_air.jit import Floats
@@ -26,7 +27,7 @@ _SEA_LEVEL_REFRACTIVITY, _SCALE_HEIGHT_M, _TOP_M = 320.0, 7600.0, 1e5
 _RANGE_SIGMA_M = 1.0  # orbit, clock, multipath, and the ionosphere's departure from a thin shell
 _IONO_M, _IONO_SIGMA_M = 4.0, 5.0
 _CHI2_LIMIT = 30.66  # three degrees of freedom at 1e-6
-_LINEAR_M = 1000.0
+_LINEAR_M, _TAG_SCATTER_M = 1000.0, 10.0
 _MOST_ITERATIONS = 10
 
 
@@ -45,27 +46,51 @@ def survey(observations: Observations, stated_m: Vector, orbits: Orbits) -> Surv
     """A standalone fix at the first of a few epochs that gives one."""
     for epoch in range(0, len(observations), 1 + len(observations) // _TRIES):
         if fix := _fix(_sky(observations, epoch, orbits), stated_m):
-            position_m, covariance_m2 = fix
+            position_m, covariance_m2, _ = fix
             offset_m = position_m - stated_m
             disagrees = offset_m @ np.linalg.solve(covariance_m2, offset_m) > _CHI2_LIMIT
             return Survey(tuple(position_m.tolist()), math.hypot(*offset_m), bool(disagrees))
     return None
 
 
-def _sky(observations: Observations, epoch: int, orbits: Orbits) -> list[tuple[Vector, float]]:
+def tag_error_s(epoch: Observations, near_m: Vector, orbits: Orbits) -> float | None:
+    """How late an epoch's time tag is, if a shift of it is all that its ranges need to agree.
+
+    Each range is then off by its rate, up to 800 m/s, times the error.
+    """
+
+    def scatter_m2(late_s: float) -> float:
+        sky = _sky(epoch, 0, orbits, late_s)
+        fix = _fix(sky, near_m) if len(sky) > _UNKNOWNS else None
+        return fix[2] if fix else math.nan
+
+    late_s, first_m2 = 0.0, scatter_m2(0.0)
+    for _ in range(_TRIES if first_m2 > _TAG_SCATTER_M**2 else 0):  # Newton's method
+        low_m2, middle_m2, high_m2 = (scatter_m2(late_s + step_s) for step_s in (-1.0, 0.0, 1.0))
+        if not (curvature_m2 := low_m2 - 2.0 * middle_m2 + high_m2) > 0.0:
+            return None
+        late_s -= 0.5 * (high_m2 - low_m2) / curvature_m2
+    fits = late_s and scatter_m2(late_s) < min(_TAG_SCATTER_M**2, 0.01 * first_m2)
+    return late_s if fits else None
+
+
+def _sky(
+    observations: Observations, epoch: int, orbits: Orbits, late_s: float = 0.0
+) -> list[tuple[Vector, float]]:
     """Each healthy satellite's position, and its code range less its clock's part."""
-    time_s, rows = float(observations.time_s[epoch]), observations.rows[epoch]
+    time_s, rows = float(observations.time_s[epoch]) - late_s, observations.rows[epoch]
     ephemerides, sky = as_records(orbits.during(time_s, time_s)), []
     for sv, code_m in zip(rows["sv"].tolist(), rows["code_m"].tolist(), strict=True):
         index = find_ephemeris(ephemerides, sv, ANY_IOD, time_s) if 1e6 < code_m < 1e8 else -1
-        if index >= 0 and ephemerides["health"][index] == 0:
+        # GPS alone, since another system would need a clock of its own.
+        if index >= 0 and ephemerides["health"][index] == 0 and sv <= MAX_PRN:
             satellite_m, clock_m = transmitter(ephemerides[index], time_s, code_m)
             sky.append((satellite_m, code_m + clock_m))
     return sky
 
 
-def _fix(sky: list[tuple[Vector, float]], start_m: Vector) -> tuple[Floats, Floats] | None:
-    """A position and its covariance, which grows if the ranges disagree with one another."""
+def _fix(sky: list[tuple[Vector, float]], start_m: Vector) -> tuple[Floats, Floats, float] | None:
+    """A position, its covariance, and the ranges' scatter, with which the covariance grows."""
     position_m, near = np.array(start_m), False
     for _ in range(_MOST_ITERATIONS):
         rows = _linearised(sky, tuple(position_m.tolist()), near)
@@ -77,7 +102,8 @@ def _fix(sky: list[tuple[Vector, float]], start_m: Vector) -> tuple[Floats, Floa
         position_m = position_m + step[:3]
         if near:
             scatter_m2 = np.sum((misfits_m - design @ step) ** 2) / (len(rows) - _UNKNOWNS)
-            return position_m, (inverse @ inverse.T)[:3, :3] * max(scatter_m2, _RANGE_SIGMA_M**2)
+            covariance_m2 = (inverse @ inverse.T)[:3, :3] * max(scatter_m2, _RANGE_SIGMA_M**2)
+            return position_m, covariance_m2, float(scatter_m2)
         near = math.hypot(*step[:3]) < _LINEAR_M
     return None
 

@@ -59,19 +59,43 @@ def navigation_header(version=3, kind="N"):
     return first + labelled("", "END OF HEADER")
 
 
-def navigation_record(start="G05 2021 09 22 08 00 00", toe_s=288_000, week=2176, sqrt_a=5153.5):
+def navigation_record(
+    start="G05 2021 09 22 08 00 00",
+    toe_s=288_000,
+    week=2176,
+    sqrt_a=5153.5,
+    *,
+    af0=1e-4,
+    iod=34,
+    codes=1,
+    status=(2, 0, -1e-8, 290),
+    sent_s=None,
+):
     rows = [
-        (1e-4, 2e-12, 0),
-        (34, 84.5, 5e-9, 1.03),
+        (af0, 2e-12, 0),
+        (iod, 84.5, 5e-9, 1.03),
         (4e-6, 0.0035, 6e-6, sqrt_a),
         (toe_s, 3e-8, 0.06, -7e-8),
         (0.94, 251.9, -3.05, -8e-9),
-        (5e-11, 1, week, 0),
-        (2, 0, -1e-8, 290),
-        (toe_s - 7200, 4),
+        (5e-11, codes, week, 0),
+        status,
+        (toe_s - 7200 if sent_s is None else sent_s, 4),
     ]
     lines = ["".join(f"{value:19.12E}" for value in row).replace("E", "D") for row in rows]
     return start + ("\n" + " " * (len(start) - 19)).join(lines) + "\n"
+
+
+def galileo_record(sources=517, af0=1e-4, health=0, sisa_m=3.12):
+    """517 is I/NAV and 258 F/NAV. The group delays are 1 ns to E5a and 2 ns to E5b."""
+    return navigation_record(
+        "E11 2021 09 22 08 00 00",
+        sqrt_a=5440.6,
+        af0=af0,
+        iod=700,
+        codes=sources,
+        status=(sisa_m, health, 1e-9, 2e-9),
+        sent_s=288_700,
+    )
 
 
 YUMA = """\

@@ -1,9 +1,11 @@
+import warnings
+
 import pytest
 
 from gbas_air.errors import GbasError, GbasWarning
 from gbas_air.formats.rinex import navigation as rinex_nav
 from gbas_air.formats.rinex.navigation import read_ephemerides
-from tests.formats.rinex.samples import header, navigation_header, navigation_record
+from tests.formats.rinex.samples import galileo_record, header, navigation_header, navigation_record
 
 WEEK_S = 604_800
 RECORD = navigation_record()
@@ -14,11 +16,11 @@ CNAV = "> EPH G05 CNAV\n" + navigation_record(sqrt_a=5000.0) + "     1.0\n"
 
 @pytest.fixture
 def read(tmp_path):
-    def read(*texts):
+    def read(*texts, **options):
         paths = [tmp_path / f"{index}.nav" for index in range(len(texts))]
         for path, text in zip(paths, texts, strict=True):
             path.write_bytes(text.encode())
-        return read_ephemerides(paths)
+        return read_ephemerides(paths, **options)
 
     return read
 
@@ -93,3 +95,61 @@ def test_a_file_past_the_limit_is_refused(read, monkeypatch):
     monkeypatch.setattr(rinex_nav, "MAX_NAVIGATION_BYTES", 1000)
     with pytest.raises(GbasError, match="over the limit"):
         read(navigation_header() + RECORD * 2)
+
+
+def test_joined_files_of_any_version_and_cut_anywhere_are_all_read(read):
+    old = navigation_header(2) + navigation_record(" 7 21  9 22  8  0  0.0")
+    for cut in ("", navigation_header()[:100], GLONASS[:30]):
+        with warnings.catch_warnings(action="ignore"):
+            found = read(old + cut + navigation_header() + RECORD)
+        assert [each.satellite for each in found] == ["G05", "G07"]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [("\n    ", "\n     "), ("\n    ", "\n   "), ("D-", "E-0"), ("08 00 00", "07 59 60.0")],
+    ids=["right", "left", "three-digit exponents", "sixty seconds"],
+)
+def test_numbers_off_their_columns_are_read(read, change):
+    assert read(navigation_header() + RECORD.replace(*change)) == read(navigation_header() + RECORD)
+
+
+@pytest.mark.parametrize(("written", "meant"), [(290 + 1024, 290), (9999, 34)])
+def test_an_iodc_of_more_than_ten_bits_does_not_cost_the_set(read, written, meant):
+    (found,) = read(navigation_header() + navigation_record(status=(2, 0, 0, written)))
+    assert found.iodc == meant
+
+
+def test_conflicting_duplicates_give_the_later_sent_in_any_order(read):
+    early, late = (
+        navigation_header() + navigation_record(af0=n * 1e-4, sent_s=281_000 - n) for n in (2, 1)
+    )
+    assert [each.af0_s for each in read(early, late) + read(late, early)] == [1e-4, 1e-4]
+
+
+@pytest.mark.parametrize("version", [3, 4])
+def test_galileos_clock_and_group_delay_come_from_one_record(read, version):
+    inav, fnav = galileo_record(517, af0=1e-4), galileo_record(258, af0=2e-4)
+    if version == 4:
+        inav, fnav = "> EPH E11 INAV\n" + inav, "> EPH E11 FNAV\n" + fnav
+    for text, clock in (
+        (inav + fnav, (1e-4, 2e-9)),
+        (fnav + inav, (1e-4, 2e-9)),
+        (fnav, (2e-4, 1e-9)),
+    ):
+        (found,) = read(navigation_header(version) + text, systems="GE")
+        assert (found.satellite, found.iode, found.af0_s, found.tgd_s) == ("E11", 700, *clock)
+
+
+@pytest.mark.parametrize(
+    ("text", "healthy"),
+    [
+        (galileo_record(health=0b110), False),
+        (galileo_record() + galileo_record(258, health=0b110_000), False),
+        (galileo_record(sisa_m=-1), False),
+        (galileo_record(health=0b110_000_000), True),
+    ],
+    ids=["E1", "E5a", "no accuracy", "only E5b"],
+)
+def test_galileo_is_unhealthy_by_e1_e5a_or_an_unknown_accuracy(read, text, healthy):
+    assert (read(navigation_header() + text, systems="GE")[-1].health == 0) == healthy

@@ -7,7 +7,7 @@ from gbas_air.errors import GbasError, GbasWarning
 from gbas_air.formats import packing
 from gbas_air.formats.rinex import body as rinex_body
 from gbas_air.formats.rinex import observations as rinex_obs
-from gbas_air.formats.rinex.observations import ObservationStream, read_observations
+from gbas_air.formats.rinex.observations import ObservationStream
 from tests.formats.rinex.samples import (
     START_S,
     epoch,
@@ -20,20 +20,6 @@ from tests.formats.rinex.samples import (
 )
 
 L1_M, L2_M = 299_792_458 / 1575.42e6, 299_792_458 / 1227.6e6
-
-
-@pytest.fixture
-def read(tmp_path):
-    """A warning that a test does not expect is an error."""
-    warnings.simplefilter("error", GbasWarning)
-
-    def read(*texts, **options):
-        paths = [tmp_path / f"{index}.rnx" for index in range(len(texts))]
-        for path, text in zip(paths, texts, strict=True):
-            path.write_bytes(text.encode())
-        return read_observations(paths, **options)
-
-    return read
 
 
 def seconds(file):
@@ -50,10 +36,10 @@ def test_carriers_become_metres_and_blank_or_zero_is_not_measured(read):
     np.testing.assert_allclose(got.carrier2_m, [[np.nan, 9e7 * L2_M]], rtol=1e-15)
 
 
-def test_lock_is_lost_by_the_low_bit_or_by_a_power_failure(read):
-    body = "".join(epoch(digit, {"G05": (2e7, (1e8, digit))}) for digit in range(6))
-    got = read(header() + body + epoch(6, flag=1)).observations
-    assert got.lost_lock.ravel().tolist() == [0, 1, 0, 1, 0, 1, 1]
+def test_lock_is_lost_by_the_low_bit_a_half_cycle_in_doubt_or_a_power_failure(read):
+    body = "".join(epoch(n, {"G05": (2e7, (1e8, digit))}) for n, digit in enumerate("0102004"))
+    got = read(header() + body + epoch(7, flag=1)).observations
+    assert got.lost_lock.ravel().tolist() == [0, 1, 0, 1, 1, 0, 0, 1]
 
 
 def test_type_lists_continue_and_other_systems_have_records_of_any_length(read):
@@ -113,7 +99,7 @@ def test_an_event_may_reorder_the_types(read, version):
 
 
 def test_a_change_of_tracking_code_warns_and_restarts_the_filters(read):
-    with pytest.warns(GbasWarning, match="L1 changes from C1C/L1C to C1W/L1W"):
+    with pytest.warns(GbasWarning, match="L1 changes from C1C to C1W"):
         file = read(header() + epoch(0) + event(type_lines(["C1W", "L1W"])) + epoch(1) + epoch(2))
     assert file.observations.lost_lock.ravel().tolist() == [False, True, False]
 
@@ -187,10 +173,10 @@ def test_files_in_any_order_or_joined_end_to_end_are_one_recording(read):
         np.testing.assert_equal(file.observations.code_m[1:], [[2e7 + 1, np.nan], [np.nan, 2.5e7]])
 
 
-def test_repeated_and_backward_epochs_are_left_out(read):
-    with pytest.warns(GbasWarning, match="left out: 2"):
+def test_repeated_epochs_are_left_out_and_backward_ones_sorted_in(read):
+    with pytest.warns(GbasWarning, match="left out: 1"):
         file = read(header() + epoch(0) + epoch(2), header() + epoch(2) + epoch(1) + epoch(3))
-    assert seconds(file) == [0, 2, 3]
+    assert seconds(file) == [0, 1, 2, 3]
 
 
 def test_line_endings_and_trailing_blanks_make_no_difference(read):
@@ -225,11 +211,11 @@ def test_block_boundaries_fall_anywhere_and_a_stream_can_be_read_twice(tmp_path,
         (header(), "no whole epoch"),
         (header(["C2W"]), "no GPS code range on L1"),
         (header().replace("G    2", "G    3"), "3 observation types are declared"),
-        (header(["C1C"], labelled(f"{'GLO':>51}", "TIME OF FIRST OBS")), "no LEAP SECONDS"),
+        (header(["C1C"], labelled(f"{'MSK':>51}", "TIME OF FIRST OBS")), "unknown time system"),
         (header(["C1C"], labelled("nan", "ANTENNA: DELTA H/E/N")), "line 3: cannot read a number"),
         (header() + epoch(0) + epoch(1).replace("2000", "2O00"), "line 7: damaged record"),
-        (header() + epoch(0).replace("G05  ", "G05 "), "line 5: damaged record"),
-        (header() + epoch(0, date="2021 02 29 00 00"), "line 4: expected an epoch"),
+        (header() + epoch(0).replace("G05  ", "GO5  "), "line 5: damaged record"),
+        (header() + epoch(0, date="2021 02 2x 00 00"), "line 4: expected an epoch"),
     ],
     ids=lambda value: value if 0 < len(value) < 40 else "",
 )

@@ -39,9 +39,20 @@ def test_every_form_of_observation_file_reads_whole(shared, name):
 @pytest.mark.parametrize(
     "name", ["forms/ac660270.18o.Z", "geonet_static/07590920.05o", "fujisawa_drive/SEPT265G.21O.gz"]
 )
-def test_every_l1_code_range_is_the_one_that_rtklib_reads(shared, tmp_path, name):
+def test_every_l1_code_range_is_the_one_that_rtklib_reads(shared, program, tmp_path, name):
     (tmp_path / "in.obs").write_bytes(hatanaka.decompress(shared / "data" / name))
-    command = ["convbin", "-r", "rinex", "-v", "3.03", "-f", "1", "-o", "out.obs", "in.obs"]
+    command = [
+        program("convbin"),
+        "-r",
+        "rinex",
+        "-v",
+        "3.03",
+        "-f",
+        "1",
+        "-o",
+        "out.obs",
+        "in.obs",
+    ]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     head, body = (tmp_path / "out.obs").read_text().split("END OF HEADER")
     types = next(line for line in head.splitlines() if line[:2] == "G " and "TYPES" in line)
