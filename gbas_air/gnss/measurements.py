@@ -59,6 +59,15 @@ def _numbers(name: str, values: ArrayLike) -> Floats:
         raise GbasError(f"{name} must hold numbers: {error}") from None
 
 
+def _headings(heading_deg: ArrayLike | None, shape: tuple[int, ...]) -> Floats:
+    if heading_deg is None:
+        return np.full(shape, math.nan)
+    array = _numbers("heading_deg", heading_deg)
+    if array.shape != shape:
+        raise GbasError(f"heading_deg has shape {array.shape}, not {shape}: one number an epoch")
+    return array
+
+
 def checked_time(time_s: float) -> float:
     """A caller's time as a float. NaN passes: the receiver flags it."""
     try:
@@ -104,10 +113,13 @@ class Measurements(_Ranges):
 
     `time_s` is the receiver's time tag in seconds since 1980-01-06. Carrier is in metres and
     grows with range. NaN means not measured. The names with a 2 are the second band's.
+    `heading_deg` is the antenna's, clockwise from north. Without it the receiver takes carrier
+    wind-up from its own track.
     """
 
     time_s: float
     rows: Array[Observation] = attrs.field(repr=False)
+    heading_deg: float = attrs.field(repr=False)
 
     def __init__(
         self,
@@ -120,16 +132,21 @@ class Measurements(_Ranges):
         code2_m: ArrayLike | None = None,
         carrier2_m: ArrayLike | None = None,
         lost_lock2: ArrayLike | None = None,
+        heading_deg: float | None = None,
     ) -> None:
         first = {"code_m": code_m, "carrier_m": carrier_m, "lost_lock": lost_lock}
         second = {"code2_m": code2_m, "carrier2_m": carrier2_m, "lost_lock2": lost_lock2}
-        self.__attrs_init__(checked_time(time_s), _filled((), satellites, **first, **second)[0])
+        rows = _filled((), satellites, **first, **second)[0]
+        heading_deg = math.nan if heading_deg is None else float(_headings(heading_deg, ()))
+        self.__attrs_init__(checked_time(time_s), rows, heading_deg)
 
     @classmethod
-    def from_rows(cls, time_s: float, rows: Array[Observation]) -> Self:
+    def from_rows(
+        cls, time_s: float, rows: Array[Observation], heading_deg: float = math.nan
+    ) -> Self:
         """Wrap contiguous Observation records without copying or checking them."""
         measurements = cls.__new__(cls)
-        measurements.__attrs_init__(time_s, rows)
+        measurements.__attrs_init__(time_s, rows, heading_deg)
         return measurements
 
     @property
@@ -148,6 +165,7 @@ class Observations(_Ranges):
     satellites: tuple[str, ...]
     second_band: str | None
     rows: Grid[Observation] = attrs.field(repr=False)
+    heading_deg: Floats = attrs.field(repr=False)
 
     def __init__(
         self,
@@ -161,6 +179,7 @@ class Observations(_Ranges):
         carrier2_m: ArrayLike | None = None,
         lost_lock2: ArrayLike | None = None,
         second_band: str | None = None,
+        heading_deg: ArrayLike | None = None,
     ) -> None:
         times_s = _numbers("time_s", time_s).ravel()
         first = {"code_m": code_m, "carrier_m": carrier_m, "lost_lock": lost_lock}
@@ -168,7 +187,7 @@ class Observations(_Ranges):
         rows = _filled(times_s.shape, satellites, **first, **second)
         names = tuple(satellite_name(sv_of(satellite)) for satellite in satellites)
         band = second_band and choose("second band", second_band, ("L2", "L5"))
-        self.__attrs_init__(times_s, names, band, rows)
+        self.__attrs_init__(times_s, names, band, rows, _headings(heading_deg, times_s.shape))
 
     @classmethod
     def from_rows(
@@ -177,19 +196,25 @@ class Observations(_Ranges):
         satellites: Sequence[str],
         rows: Grid[Observation],
         second_band: str | None,
+        heading_deg: Floats | None = None,
     ) -> Self:
         """Wrap contiguous Observation records without copying or checking them."""
         observations = cls.__new__(cls)
-        observations.__attrs_init__(time_s, tuple(satellites), second_band, rows)
+        heading_deg = _headings(heading_deg, time_s.shape)
+        observations.__attrs_init__(time_s, tuple(satellites), second_band, rows, heading_deg)
         return observations
 
     def __len__(self) -> int:
         return len(self.time_s)
 
     def __iter__(self) -> Iterator[Measurements]:
-        return map(Measurements.from_rows, self.time_s.tolist(), self.rows)
+        return map(
+            Measurements.from_rows, self.time_s.tolist(), self.rows, self.heading_deg.tolist()
+        )
 
     def select(self, epochs: slice | Bools) -> Self:
         """A copy that holds only some epochs."""
         time_s, rows = self.time_s[epochs].copy(), self.rows[epochs].copy()
-        return self.from_rows(time_s, self.satellites, rows, self.second_band)
+        return self.from_rows(
+            time_s, self.satellites, rows, self.second_band, self.heading_deg[epochs]
+        )

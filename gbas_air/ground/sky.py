@@ -18,6 +18,7 @@ from gbas_air.smoothing.track import (
     LONG,
     Smoothing,
     Track,
+    follow_ionosphere,
     restart,
     slip_limit_m,
     update_track,
@@ -77,7 +78,9 @@ def smooth(settings: Smoothing, time_s: float, seen: Array[Observation], antenna
     for each in seen:
         if not 1 <= each.sv <= MAX_SV:
             raise IndexError("a satellite's number is out of range")
-        update_track(antenna.channels[each.sv].track, each, time_s, antenna.time_s, settings)
+        track = antenna.channels[each.sv].track
+        update_track(track, each, time_s, antenna.time_s, settings)
+        follow_ionosphere(track, 0.0)
     antenna.time_s = time_s
 
 

@@ -138,6 +138,8 @@ class ReceiverConfig:
     """Second-band minus L1 code delay of this receiver, less the station's. For strategy I."""
     iono_rate_k: float = _limit(IONO_RATE_K)
     """The ionosphere-rate monitor's threshold, in overbounding sigmas."""
+    remove_wind_up: bool = True
+    """Take the antenna's turning out of that rate. False suits made-up signals without wind-up."""
     front_gradient_m_per_m: float = _limit(FRONT_GRADIENT, 1.0)
     """The steepest L1 front that VPL_iono bounds."""
     k_iono: float = _limit(K_IONO, 100.0)

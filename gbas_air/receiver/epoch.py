@@ -12,6 +12,7 @@ from gbas_air.receiver.guidance.region import follow_region
 from gbas_air.receiver.output import DFREE, GAST_C, GAST_D, EpochRecord, SatelliteRecord
 from gbas_air.receiver.position.fitting import held_flags
 from gbas_air.receiver.position.solving import fix, predict
+from gbas_air.receiver.position.turning import turns_since
 from gbas_air.receiver.position.velocity import measure_velocity
 from gbas_air.receiver.publishing import (
     BLANK_EPOCH,
@@ -22,7 +23,7 @@ from gbas_air.receiver.publishing import (
 )
 from gbas_air.receiver.radio.conditions import station_flags, tune
 from gbas_air.receiver.radio.inbox import LAST_TIME_S, receive
-from gbas_air.receiver.ranging.ionosphere import watch_ionosphere
+from gbas_air.receiver.ranging.ionosphere import filter_rates, watch_ionosphere
 from gbas_air.receiver.ranging.ranges import enter_uncorrected
 from gbas_air.receiver.ranging.sky import locate, look, smooth
 from gbas_air.receiver.reasons import Exclusion, Flag
@@ -38,6 +39,7 @@ def run_epochs(
     ephemerides: Array[EphemerisRecord],
     times_s: Floats,
     seen: Grid[Observation],
+    headings_deg: Floats,
     bursts_s: Floats,
     offsets: Ints,
     octets: Octets,
@@ -54,7 +56,9 @@ def run_epochs(
             heard += 1
         if not last:
             if _begin(state, times_s[epoch], seen[epoch], satellites[epoch]):
-                active, preferred = _solve_epoch(state, ephemerides, times_s[epoch], seen[epoch])
+                active, preferred = _solve_epoch(
+                    state, ephemerides, times_s[epoch], seen[epoch], headings_deg[epoch]
+                )
                 _publish(state, active, preferred, satellites[epoch])
                 notice_liftoff(state.settings, state.output, state.gast_d)
             outputs[epoch] = state.output
@@ -97,7 +101,11 @@ def _begin(
 
 @kernel
 def _solve_epoch(
-    state: State, ephemerides: Array[EphemerisRecord], time_s: float, seen: Array[Observation]
+    state: State,
+    ephemerides: Array[EphemerisRecord],
+    time_s: float,
+    seen: Array[Observation],
+    heading_deg: float,
 ) -> tuple[int, int]:
     """Returns the active service and the preferred one."""
     settings, radio, sky, motion = state.settings, state.radio, state.sky, state.motion
@@ -108,6 +116,10 @@ def _solve_epoch(
     if unusable:
         enter_uncorrected(sets[LONG], sky, state.solutions[GAST_C])
     motion.has_fix = not unusable and _navigate(state)
+    measured = motion.has_fix and motion.velocity_valid
+    velocity_mps = load(motion.velocity_mps) if measured else (0.0, 0.0, 0.0)
+    turns = turns_since(motion.turning, heading_deg, axes_of(radio.approach), velocity_mps)
+    filter_rates(settings.wind_up_m * turns, sky)
     if settings.wanted == GAST_D:
         watch_divergence(settings, sky, state.gast_d.watches)
     if not motion.has_fix:

@@ -70,7 +70,8 @@ class Receiver:
         self._state = new_state(self._config)
         self._satellite_bytes = b""
         # Room for one epoch, so that `step` allocates nothing but its result.
-        self._time_s, self._output = np.zeros(1), EpochRecord.zeros(1)
+        self._time_s, self._heading_deg = np.zeros(1), np.zeros(1)
+        self._output = EpochRecord.zeros(1)
         self._satellites = SatelliteRecord.grid(1, 0)
 
     @property
@@ -123,11 +124,12 @@ class Receiver:
         """Solve one epoch."""
         if not isinstance(measurements, Measurements):
             raise GbasError(f"step takes Measurements, not {type(measurements).__name__}")
-        self._time_s[0], seen = measurements.time_s, measurements.rows[np.newaxis]
+        self._time_s[0], self._heading_deg[0] = measurements.time_s, measurements.heading_deg
+        seen = measurements.rows[np.newaxis]
         if self._satellites.shape != seen.shape:
             self._satellites = SatelliteRecord.grid(*seen.shape)
-        outputs = self._output, self._satellites
-        run_epochs(self._state, self._records(), self._time_s, seen, *_SILENCE, *outputs)
+        rest = (*_SILENCE, self._output, self._satellites)
+        run_epochs(self._state, self._records(), self._time_s, seen, self._heading_deg, *rest)
         self._satellite_bytes = self._satellites.tobytes()
         return Output.from_records(self._output.item(), self._satellite_bytes)
 
@@ -142,6 +144,7 @@ class Receiver:
         outputs = EpochRecord.zeros(len(observations))
         satellites = SatelliteRecord.grid(*observations.rows.shape)
         times_s = np.require(observations.time_s, np.float64, ("C", "W"))
+        headings_deg = np.require(observations.heading_deg, np.float64, ("C", "W"))
         bursts_s = np.require(broadcast.time_s, np.float64, ("C", "W"))
         offsets = np.require(broadcast.offsets, np.int64, ("C", "W"))
         cuts_s = [time_s for time_s, _ in recording.retunes]
@@ -156,6 +159,7 @@ class Receiver:
                 self._records(),
                 times_s[epochs],
                 Observation.as_grid(observations.rows[epochs]),
+                headings_deg[epochs],
                 bursts_s[bursts],
                 offsets[bursts.start :],
                 np.require(broadcast.octets, np.uint8, ("C", "W")),

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from gbas_air.gnss.satellites import MAX_SV
-from gbas_air.gnss.signals import iono_ratio
+from gbas_air.gnss.signals import WAVELENGTH_M, iono_ratio
 from gbas_air.integrity.sigmas import AIR_MULTIPATH, AIR_NOISE, ifree_noise_ratio
 from gbas_air.jit import Floats
 from gbas_air.receiver.config import ReceiverConfig
@@ -39,6 +39,7 @@ class Settings(Record, ReceiverConfig):
     noise_ratios: Annotated[Floats, FILTERS]  # of each filter's input, against L1 code
     iono_ratios: Annotated[Floats, FILTERS]  # how much of the L1 delay its output keeps
     ifree_bias_m: float
+    wind_up_m: float  # the L1 delay that the carriers seem to gain in one turn to the right
 
 
 def configure(config: ReceiverConfig, settings: Settings) -> None:
@@ -73,6 +74,8 @@ def _configure_dual(config: ReceiverConfig, settings: Settings) -> None:
     settings.noise_ratios[:] = settings.iono_ratios[:] = 1.0
     settings.noise_ratios[[IFREE, DFREE2]] = ifree_noise_ratio(ratio, kappa), kappa
     settings.iono_ratios[[IFREE, DFREE2]] = 0.0, ratio
+    parting_m = WAVELENGTH_M["L1"] - WAVELENGTH_M[config.second_band]
+    settings.wind_up_m = parting_m / (ratio - 1.0) if config.remove_wind_up else 0.0
     # What the bias adds to an IFree range (Konno 7-2), less what it adds to the DFree one.
     bias_m = config.interfrequency_bias_m or 0.0
     settings.ifree_bias_m = bias_m / (1.0 - ratio) - bias_m * config.dfree_on_second_band

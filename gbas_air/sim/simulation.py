@@ -21,6 +21,7 @@ from gbas_air.sim.fault import AIRCRAFT
 from gbas_air.sim.injection import Injector
 from gbas_air.sim.scenario import Scenario
 from gbas_air.sim.tracks.track import Track
+from gbas_air.sim.typical import antenna_heading_deg
 from gbas_air.sim.world import World
 from gbas_air.vdb.broadcast import Broadcast
 from gbas_air.vdb.channels import split_channel
@@ -70,6 +71,10 @@ def simulate_world(world: World, track: Track) -> Simulation:
     if not aircraft.satellites:
         week, tow_s = week_and_tow(world.zero_s)
         raise GbasError(f"the sky has no satellite in view at GPS week {week}, {tow_s:g} s")
+    heading_deg = antenna_heading_deg(scenario.errors.world, track.attitude_deg[:, 2])
+    aircraft = Observations.from_rows(
+        times_s, aircraft.satellites, aircraft.rows, aircraft.second_band, heading_deg
+    )
     ephemerides = tuple(sky.ephemerides(times_s[0], times_s[-1]))
     station = _stocked(own, ephemerides)
     # A channel is dialled at an epoch, so that each epoch's bursts are of one frequency.

@@ -47,6 +47,8 @@ class Track(Record):
     smoothed_m: Annotated[Floats, FILTERS]
     ccd_first_mps: float
     ccd_mps: float
+    iono_step_m: float  # of the L1 delay since the last epoch, by the two carriers
+    iono_step_s: float  # how long that took; 0 when there is no such step
     iono_rate: IonoRate
 
 
@@ -63,6 +65,7 @@ def update_track(
     track: Track, seen: Observation, time_s: float, last_epoch_s: float, settings: Smoothing
 ) -> None:
     """Take one measurement. The filters go on only from the antenna's last epoch, in lock."""
+    track.iono_step_s = 0.0
     if not _is_range(seen.code_m):
         track.samples = track.dual_samples = 0
         return
@@ -90,6 +93,13 @@ def update_track(
         restart(track, settings)
     elif not dual_steady:
         _restart_dual(track, settings)
+
+
+@kernel
+def follow_ionosphere(track: Track, wind_up_m: float) -> None:
+    """After `update_track`: filter the delay's step, less what the antenna's turning put in it."""
+    if track.iono_step_s > 0.0:
+        update_iono_rate(track.iono_rate, track.iono_step_m - wind_up_m, track.iono_step_s)
 
 
 @kernel
@@ -141,6 +151,9 @@ def _advance_dual(
     in_step = abs(step_m - step2_m) <= _PARTING_M + _PARTING_MPS * interval_s
     if not (in_step and abs(seen.code2_m - track.code2_m - step2_m) <= settings.slip_threshold_m):
         return False
+    if track.dual_samples == 1:
+        monitor = track.iono_rate
+        monitor.change_m = monitor.span_s = monitor.last_change_m = monitor.last_span_s = 0.0
     track.dual_samples += 1
     track.dual_age_s += interval_s
     ratio, smoothed_m = settings.iono_ratio, track.smoothed_m
@@ -153,7 +166,7 @@ def _advance_dual(
         (DFREE2, seen.code2_m, divergence_free_m(step2_m, ratio * iono_m)),
     ):
         smoothed_m[index] = smooth_m(smoothed_m[index], code_m, carrier_step_m, weight)
-    update_iono_rate(track.iono_rate, iono_m, interval_s)
+    track.iono_step_m, track.iono_step_s = iono_m, interval_s
     return True
 
 
@@ -163,7 +176,5 @@ def _restart_dual(track: Track, settings: Smoothing) -> None:
     track.dual_samples, track.dual_age_s = int(both), 0.0
     track.smoothed_m[DFREE], track.smoothed_m[DFREE2] = track.code_m, track.code2_m
     track.smoothed_m[IFREE] = ionosphere_free_m(track.code_m, track.code2_m, settings.iono_ratio)
-    monitor = track.iono_rate
-    monitor.change_m = monitor.span_s = monitor.last_change_m = monitor.last_span_s = 0.0
     if not both:  # a slip alone keeps the rate, so that it cannot clear an alarm
-        monitor.rate_mps = 0.0
+        track.iono_rate.rate_mps = 0.0

@@ -15,8 +15,8 @@ STEP_S, START_S, RANGE_M, L5 = 0.5, 1.4e9, 2.2e7, iono_ratio("L5")
 
 def follow(seconds, iono_mps=0.0, change=lambda elapsed_s, seen: None):
     """The track after a satellite that recedes at 500 m/s, and its true range."""
-    track = np.zeros(1, filters.TRACK)[0]
-    settings = np.array([(3.5, 10.0, 100.0, 100.0, L5)], filters.SMOOTHING)[0]
+    track = filters.Track.zeros(1)[0]
+    settings = filters.Smoothing.array([(3.5, 10.0, 100.0, 100.0, L5)])[0]
     for elapsed_s in np.arange(0.0, seconds + STEP_S, STEP_S):
         range_m, iono_m = RANGE_M + 500.0 * elapsed_s, iono_mps * elapsed_s
         second = {"code2_m": [range_m + L5 * iono_m], "carrier2_m": [range_m - L5 * iono_m + 9.0]}
@@ -24,6 +24,7 @@ def follow(seconds, iono_mps=0.0, change=lambda elapsed_s, seen: None):
         change(elapsed_s, seen)
         time_s = START_S + elapsed_s
         filters.update_track(track, seen, time_s, time_s - STEP_S, settings)
+        filters.follow_ionosphere(track, 0.0)
     return track, range_m
 
 

@@ -10,6 +10,7 @@ from gbas_air.integrity.projection import count_used
 from gbas_air.jit import Floats, kernel
 from gbas_air.receiver.position.fitting import UNKNOWNS, fit, suspects
 from gbas_air.receiver.position.solution import Solution
+from gbas_air.receiver.position.turning import Turning
 from gbas_air.receiver.ranging.sky import Sky, channel_at
 from gbas_air.receiver.reasons import Exclusion
 from gbas_air.receiver.settings import Settings
@@ -27,6 +28,7 @@ class Motion(Record):
     velocity_mps: Annotated[Floats, 3]  # ECEF
     speed_mps: float  # horizontal
     velocity_valid: bool  # measured at this epoch
+    turning: Turning
 
 
 @kernel

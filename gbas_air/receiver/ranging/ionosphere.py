@@ -8,6 +8,14 @@ from gbas_air.receiver.ranging.sky import Sky, channel_at
 from gbas_air.receiver.reasons import Exclusion
 from gbas_air.receiver.settings import Settings
 from gbas_air.smoothing.divergence import iono_rate_sigma_mps
+from gbas_air.smoothing.track import follow_ionosphere
+
+
+@kernel
+def filter_rates(wind_up_m: float, sky: Sky) -> None:
+    """Wind-up is alike on all satellites, but so may a front be: it is never taken from them."""
+    for index in range(sky.count):
+        follow_ionosphere(channel_at(sky, index).track, wind_up_m)
 
 
 @kernel

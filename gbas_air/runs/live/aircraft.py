@@ -23,6 +23,7 @@ from gbas_air.sim.facility import heard_at
 from gbas_air.sim.fault import AIRCRAFT, Burst
 from gbas_air.sim.injection import Injector
 from gbas_air.sim.sky import Look
+from gbas_air.sim.typical import antenna_heading_deg
 from gbas_air.vdb.broadcast import Broadcast
 from gbas_air.vdb.channels import split_channel
 
@@ -67,8 +68,8 @@ class Aircraft:
         if lead_in_epochs:
             heard, later = Broadcast.of(self._pending).split(times_s[-2])
             self._pending = list(later)
-            self._run(times_s[:-1], rows[:-1], heard)
-        self._solve(times_s[-1:], rows[-1:], antenna_m[-1:])
+            self._run(times_s[:-1], rows[:-1], heard, pose)
+        self._solve(times_s[-1:], rows[-1:], antenna_m[-1:], pose)
         return self._output(pose)
 
     def advance(self, last: Pose, pose: Pose) -> Output:
@@ -82,7 +83,7 @@ class Aircraft:
             time_s = self.epoch * self._flight.interval_s
             antenna_m = antenna_between_m(last, pose, self.lever_arm_m, time_s)[None]
             rows = self._measure(times_s, self.ground.epochs.looks(self.epoch), antenna_m, pose)
-            self._solve(times_s, rows, antenna_m)
+            self._solve(times_s, rows, antenna_m, pose)
         return self._output(pose)
 
     def state(self) -> dict[str, Any]:
@@ -153,23 +154,31 @@ class Aircraft:
         if self._frequency_mhz != self._tuned_mhz:
             self._frequency_mhz, self._pending = self._tuned_mhz, []
 
-    def _solve(self, times_s: Floats, rows: Grid[Observation], antenna_m: Floats) -> None:
+    def _solve(
+        self, times_s: Floats, rows: Grid[Observation], antenna_m: Floats, pose: Pose
+    ) -> None:
         """One epoch. `run` gives the same as `step`, but as the table that the hook takes."""
         time_s = float(times_s[0])
         self._hear(time_s)
         if self.on_epoch is None:
             tracked = Observation.array(rows[0].compress(np.isfinite(rows["code_m"][0])))
-            self.receiver.step(Measurements.from_rows(time_s, tracked))
+            self.receiver.step(Measurements.from_rows(time_s, tracked, self._heading_deg(pose)))
         else:
             heard, self._heard = Broadcast.of(self._heard), []
-            self.on_epoch(self._run(times_s, rows, _SILENCE), heard, antenna_m)
+            self.on_epoch(self._run(times_s, rows, _SILENCE, pose), heard, antenna_m)
 
-    def _run(self, times_s: Floats, rows: Grid[Observation], broadcast: Broadcast) -> Table:
+    def _run(
+        self, times_s: Floats, rows: Grid[Observation], broadcast: Broadcast, pose: Pose
+    ) -> Table:
         columns = np.flatnonzero(np.isfinite(rows["code_m"]).any(axis=0))
         names = [self._world.sky.satellites[column] for column in columns]
         tracked = Observation.as_grid(rows.take(columns, 1))
-        observations = Observations.from_rows(times_s, names, tracked, None)
+        heading_deg = np.full(len(times_s), self._heading_deg(pose))
+        observations = Observations.from_rows(times_s, names, tracked, None, heading_deg)
         return self.receiver.run(Recording(observations, broadcast))
+
+    def _heading_deg(self, pose: Pose) -> float:
+        return antenna_heading_deg(self._world.scenario.errors.world, pose.heading_deg)
 
     def _hear(self, time_s: float) -> None:
         self._follow_frequency()
