@@ -7,13 +7,15 @@ import re
 import tomllib
 import typing
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import attrs
-import cattrs
 
 from gbas_air.errors import GbasError
 from gbas_air.files import PathLike, read_text
+
+if TYPE_CHECKING:
+    import cattrs
 
 _T = TypeVar("_T")
 Validator = Callable[[Any, "attrs.Attribute[Any]", Any], None]
@@ -98,7 +100,9 @@ def _folded(name: object) -> str:
 
 
 @functools.cache
-def _converter() -> cattrs.Converter:
+def _converter() -> "cattrs.Converter":
+    import cattrs
+
     converter = cattrs.Converter(detailed_validation=False)
     for kind in (bool, int, float, str):
         converter.register_structure_hook(kind, _scalar)

@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -17,6 +18,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+os.environ.setdefault("NUMBA_NUM_THREADS", "1")  # a command compiles only what it calls
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 

@@ -20,7 +20,7 @@ def test_public_names_and_flags_are_the_pinned_ones():
     [
         ("import gbas_air", set()),
         ("import gbas_air.cli", {"typer", "rich"}),
-        ("from gbas_air import Receiver", {"numba", "numpy", "scipy"}),
+        ("from gbas_air import Receiver", {"numpy"}),
     ],
 )
 def test_an_import_loads_only_what_it_needs(statement, allowed):

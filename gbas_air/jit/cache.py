@@ -64,16 +64,17 @@ def write(name: str, contents: bytes) -> None:
 
 
 @contextlib.contextmanager
-def turn(name: str) -> Iterator[None]:
-    """Wait for any other process that is making this entry, and keep others waiting."""
+def turn(name: str, patience_s: float = _PATIENCE_S) -> Iterator[bool]:
+    """Wait for any other process that is making this entry. Says whether it is now ours to make."""
     import filelock
 
     with contextlib.ExitStack() as stack:
+        is_ours = False
         if folder := writable_folder():
-            lock = filelock.FileLock(folder / f"{name}.lock", timeout=_PATIENCE_S)
-            with contextlib.suppress(OSError, NotImplementedError):  # then both compile
-                stack.enter_context(lock)
-        yield
+            with contextlib.suppress(OSError, NotImplementedError):  # a time-out is an OSError
+                stack.enter_context(filelock.FileLock(folder / f"{name}.lock", patience_s))
+                is_ours = True
+        yield is_ours
 
 
 def _digest(name: str, contents: bytes) -> bytes:

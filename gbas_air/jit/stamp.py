@@ -9,13 +9,22 @@ import enum
 import functools
 import hashlib
 import opcode
+import os
+import sys
 from collections.abc import Iterator
+from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+import llvmlite
 import numpy as np
+from llvmlite import binding as llvm
+
+from gbas_air.jit import loader
 
 _INSTALLED = ("math", "cmath", "operator", "numpy", "numba")  # their versions are in the name
+_PLAIN = frozenset({float, int, bool, str, bytes, type(None)})
+_NUMBA_OPTIONS = ("BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "DEBUGINFO", "ENABLE_AVX", "OPT")
 _LOAD_GLOBAL = opcode.opmap["LOAD_GLOBAL"]
 
 
@@ -24,14 +33,42 @@ def digest(*parts: object) -> str:
 
 
 @functools.cache
+def toolchain() -> str:
+    """A digest of the compiler, its options and the processor that it compiles for."""
+    options = {name: os.environ.get(f"NUMBA_{name}") for name in _NUMBA_OPTIONS}
+    processor = [llvm.get_process_triple()]
+    if options["CPU_NAME"] != "generic":
+        processor += llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+    sources = Path(__file__).with_name("compiler.py"), loader.numba_folder() / "_version.py"
+    versions = sys.version, llvmlite.__version__, np.__version__, *map(Path.read_bytes, sources)
+    return digest(versions, options, processor, loader.WITHOUT_NUMBA, loader.MachineCode._fields)
+
+
+@functools.cache
 def stamp(function: FunctionType) -> str:
     """A digest of a function and all that it reaches. Kernels do not recurse."""
-    bodies, scope = list(_bodies(function.__code__)), function.__globals__
-    names = [name for body in bodies for name in body.co_names]
-    reached = {name: scope[name] for body in bodies for name in _globals(body) if name in scope}
+    names = [name for body in _bodies(function.__code__) for name in body.co_names]
     cells = [cell.cell_contents for cell in function.__closure__ or ()]
-    parts = function.__code__, function.__defaults__, function.__kwdefaults__, reached, cells
+    parts = (
+        function.__code__,
+        function.__defaults__,
+        function.__kwdefaults__,
+        _read(function),
+        cells,
+    )
     return digest(function.__module__, function.__qualname__, _described(parts, names))
+
+
+@functools.cache
+def reached(function: FunctionType) -> frozenset[FunctionType]:
+    """A function, and the kernels that it calls by name, however deep."""
+    called = (each.py_func for each in _read(function).values() if hasattr(each, "py_func"))
+    return frozenset({function}).union(*map(reached, called))
+
+
+def _read(function: FunctionType) -> dict[str, Any]:
+    names = (name for body in _bodies(function.__code__) for name in _globals(body))
+    return {name: function.__globals__[name] for name in names if name in function.__globals__}
 
 
 def _bodies(code: CodeType) -> Iterator[CodeType]:
@@ -52,11 +89,13 @@ def _globals(code: CodeType) -> Iterator[str]:
 
 def _described(value: Any, names: list[str]) -> object:
     """Plain data that changes when `value` does. Of a module, only `names` can be in use."""
+    if type(value) in _PLAIN:
+        return value
     match getattr(value, "py_func", value):
-        case FunctionType() as function if function.__module__.split(".")[0] in _INSTALLED:
-            return function.__module__, function.__qualname__
-        case FunctionType() as function:
+        case FunctionType() as function if function is not value:
             return stamp(function)
+        case FunctionType():  # not a kernel, so numba compiles something else in its place
+            return value.__module__, value.__qualname__
         case CodeType():
             variables = value.co_argcount, value.co_varnames, value.co_freevars
             return value.co_code, value.co_names, variables, _described(value.co_consts, names)

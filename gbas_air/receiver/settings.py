@@ -5,12 +5,11 @@ from typing import Annotated
 
 import attrs
 import numpy as np
-from scipy.special import chdtri
 
 from gbas_air.gnss.satellites import MAX_SV
 from gbas_air.gnss.signals import WAVELENGTH_M, iono_ratio
 from gbas_air.integrity.sigmas import AIR_MULTIPATH, AIR_NOISE, ifree_noise_ratio
-from gbas_air.jit import Floats
+from gbas_air.jit import Floats, remembered
 from gbas_air.receiver.config import ReceiverConfig
 from gbas_air.receiver.output import SERVICE_NAMES
 from gbas_air.records import Record
@@ -52,11 +51,18 @@ def configure(config: ReceiverConfig, settings: Settings) -> None:
     settings.noise_curve[:] = AIR_NOISE[config.accuracy_designator]
     settings.multipath_curve[:] = AIR_MULTIPATH[config.multipath_designator]
     settings.chi2_limits[0] = math.inf
-    settings.chi2_limits[1:] = chdtri(np.arange(1, MAX_SV + 1), config.false_alert_probability)
+    settings.chi2_limits[1:] = _chi2_limits(config.false_alert_probability)
     smoothing = settings.smoothing
     smoothing.max_gap_s, smoothing.slip_threshold_m = config.max_gap_s, config.slip_threshold_m
     smoothing.ccd_smoothing_s = AIR_CCD_SMOOTHING_S
     _configure_dual(config, settings)
+
+
+@remembered
+def _chi2_limits(probability: float) -> list[float]:
+    from scipy.special import chdtri
+
+    return list(map(float, chdtri(np.arange(1, MAX_SV + 1), probability)))
 
 
 def set_channel(channel: int | None, settings: Settings) -> None:

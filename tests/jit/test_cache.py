@@ -6,14 +6,13 @@ from pathlib import Path
 
 import pytest
 
-from gbas_air import jit
-from gbas_air.jit import cache
+from gbas_air import jit, waiting
+from gbas_air.jit import cache, loader
 
 PROBE = """
-import numba.core.event
+import sys
 from gbas_air.outer import outer
-with numba.core.event.install_recorder("numba:compile") as compiles:
-    print(outer(), bool(compiles.buffer))
+print(outer(), "numba" in sys.modules)
 """
 KERNEL = "from gbas_air.jit import kernel\n@kernel\ndef {}():\n    return {}\n"
 
@@ -23,7 +22,9 @@ class Checkout:
 
     def __init__(self, folder, value):
         self.package = folder / "gbas_air"
-        shutil.copytree(Path(jit.__file__).parent, self.package / "jit")
+        no_cache = shutil.ignore_patterns("__pycache__")
+        shutil.copytree(Path(jit.__file__).parent, self.package / "jit", ignore=no_cache)
+        shutil.copy(waiting.__file__, self.package)
         (self.package / "__init__.py").touch()
         outer = "from gbas_air.inner import inner\n" + KERNEL.format("outer", "inner()")
         (self.package / "outer.py").write_text(outer)
@@ -37,7 +38,7 @@ class Checkout:
         return subprocess.Popen(command, cwd=self.package.parent, stdout=subprocess.PIPE, text=True)
 
     def run(self, before=""):
-        """What the kernel gave, and whether it was compiled."""
+        """What the kernel gave, and whether the compiler was imported."""
         return self.start(before).communicate()[0].strip()
 
 
@@ -47,9 +48,17 @@ def folder(tmp_path, monkeypatch):
     return cache.writable_folder()
 
 
+@pytest.mark.skipif(not loader.WITHOUT_NUMBA, reason="here numba is imported to load, too")
 def test_two_checkouts_at_once_compile_once(tmp_path):
     started = [Checkout(tmp_path / name, 1).start() for name in "ab"]
     assert sorted(each.communicate()[0].strip() for each in started) == ["1 False", "1 True"]
+
+
+def test_on_other_systems_numba_loads_the_stored_code(tmp_path):
+    elsewhere = "from gbas_air.jit import loader; loader.WITHOUT_NUMBA = False\n"
+    no_compiling = "from gbas_air.jit import compiler; del compiler.machine_code"
+    checkout = Checkout(tmp_path, 1)
+    assert [checkout.run(elsewhere), checkout.run(elsewhere + no_compiling)] == ["1 True"] * 2
 
 
 def test_a_changed_kernel_is_compiled_even_if_its_first_run_could_not_be_stored(tmp_path):
