@@ -76,9 +76,10 @@ def test_every_bound_of_a_random_sky_agrees():
             np.testing.assert_allclose(found[name], wanted, 1e-6, 1e-9, err_msg=f"{seed} {name}")
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(15))
 def test_every_output_of_a_random_timeline_agrees(seed):
-    config, requests = reference.random_timeline(seed, epochs=40)
+    systems = "G" if seed < 10 else "GE"
+    config, requests = reference.random_timeline(seed, epochs=40, systems=systems)
     theirs, ours = reference.Receiver(**config), OwnReceiver()
     ours.start(config)
     services = set()

@@ -24,6 +24,9 @@ class Server:
                 except TypeError as unknown_setting:
                     return {"unsupported": str(unknown_setting)}
                 return {}
+            case "tune":
+                self.receiver.tune(request["channel"])
+                return {}
             case "epoch":
                 return self.receiver.epoch(**request)
         return {"unsupported": "no such operation or computation"}

@@ -3,15 +3,25 @@
 import math
 from collections.abc import Callable
 
+from . import ephemerides
 from .fields import Record
 from .messages import NORMAL
-from .orbits import ephemeris_crc, subframe_bytes
-from .station import DFREE_L1, DFREE_SECOND_BAND, IFREE, TYPE_1, TYPE_11, Z_COUNT_PERIOD_S, SetKey
+from .station import (
+    DFREE_L1,
+    DFREE_SECOND_BAND,
+    IFREE,
+    TYPE_1,
+    TYPE_11,
+    Z_COUNT_PERIOD_S,
+    SetKey,
+    source_id,
+)
 
 # From time to x (forward), y (left) and z (up) at the threshold.
 Path = Callable[[float], tuple[float, float, float]]
 
 APPROACH_CHANNEL, POSITIONING_CHANNEL = 21237, 22059
+# From ranging source ID to azimuth and elevation.
 SKY = {
     2: (40.0, 78.0),
     5: (310.0, 33.0),
@@ -21,6 +31,13 @@ SKY = {
     20: (245.0, 14.0),
     24: (45.0, 21.0),
     29: (280.0, 60.0),
+}
+GALILEO_SKY = {
+    source_id("E01"): (120.0, 66.0),
+    source_id("E11"): (5.0, 28.0),
+    source_id("E18"): (215.0, 24.0),
+    source_id("E24"): (100.0, 15.0),
+    source_id("E36"): (300.0, 47.0),
 }
 HEADER = {"mbi": NORMAL, "gbas_id": "DEMO"}
 FAS: Record = {
@@ -102,13 +119,13 @@ def correction_message(
     """A whole set, from each satellite's ephemeris, PRC and RRC."""
     measurements = []
     for ephemeris, prc_m, rrc_mps in sources:
-        prn = int(ephemeris["satellite"][1:])
-        sigma_m = GROUND_SIGMAS_M[key] + 0.02 * (prn % 3)
-        entry = {"ranging_source_id": prn, "prc_m": prc_m, "rrc_m_per_s": rrc_mps}
+        source = source_id(ephemeris["satellite"])
+        sigma_m = GROUND_SIGMAS_M[key] + 0.02 * (source % 3)
+        entry = {"ranging_source_id": source, "prc_m": prc_m, "rrc_m_per_s": rrc_mps}
         if key == TYPE_11:
-            entry |= {"sigma_pr_gnd_d_m": sigma_m, "sigma_pr_gnd_30_m": 0.3 + 0.04 * (prn % 4)}
+            entry |= {"sigma_pr_gnd_d_m": sigma_m, "sigma_pr_gnd_30_m": 0.3 + 0.04 * (source % 4)}
         else:
-            entry |= {"iod": ephemeris["iode"], "sigma_pr_gnd_m": sigma_m, "b_m": [0.0] * 4}
+            entry |= {"iod": ephemeris["iode"] % 256, "sigma_pr_gnd_m": sigma_m, "b_m": [0.0] * 4}
         measurements.append(entry)
     return HEADER | {
         "type": key[0],
@@ -116,7 +133,7 @@ def correction_message(
         "additional_message_flag": 0,
         "measurement_type": key[1],
         "ephemeris_decorrelation_m_per_m": 8e-5 if key == TYPE_11 else 1.2e-4,
-        "ephemeris_crc_octets": ephemeris_crc(subframe_bytes(sources[0][0]), "r9-first"),
+        "ephemeris_crc_octets": ephemerides.crc(sources[0][0]),
         "source_availability_duration_s": None,
         "measurements": measurements,
     }

@@ -28,6 +28,7 @@ class Sky:
     p_value_m_per_m: Array
     age_s: Array
     is_ifree: Array
+    is_galileo: Array
     sigma_pr_gnd_30_m: Array
     dsigma_m: Array
     course_deg: float
@@ -113,10 +114,16 @@ def geometry_matrix(azimuth_deg: Array, elevation_deg: Array, course_deg: float)
     ).T
 
 
+def with_clocks(geometry: Array, is_galileo: Array) -> Array:
+    """With a clock column for each system that is present, GPS's first."""
+    clocks = [column for column in (1 - is_galileo, is_galileo) if column.any()]
+    return np.column_stack([geometry[:, :3], *clocks])
+
+
 def projection(geometry: Array, variance: Array) -> Array:
     """S (Konno 2-28). Raises LinAlgError, a ValueError, if the satellites fix no position."""
     weighted = geometry.T / variance
-    if len(geometry) < 4 or np.linalg.cond(weighted @ geometry) > 1e12:
+    if len(geometry) < len(weighted) or np.linalg.cond(weighted @ geometry) > 1e12:
         raise np.linalg.LinAlgError("singular geometry")
     return np.linalg.solve(weighted @ geometry, weighted)
 
@@ -196,7 +203,7 @@ def horizontal_level(sky: Sky, s: Array) -> float:
 def protection_levels(sky: Sky) -> Record:
     """Every output that follows from the sky, by the names of the manual."""
     geometry = geometry_matrix(sky.azimuth_deg, sky.elevation_deg, sky.course_deg)
-    s = projection(geometry, sky.weight_variance())
+    s = projection(with_clocks(geometry, sky.is_galileo), sky.weight_variance())
     s_vert = vertical_slopes(s, sky.gpa_deg)
     vertical, lateral = axis_levels(sky, s_vert), axis_levels(sky, s[1])
     outputs = {

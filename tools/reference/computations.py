@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from . import bounds, burst, guidance, messages, orbits, sigmas
+from . import bounds, burst, ephemerides, guidance, messages, orbits, sigmas
 from .fields import Record
 from .geodesy import to_ecef
 from .settings import Settings
@@ -32,8 +32,10 @@ def encode_message(message: Record) -> Record:
 
 
 def ephemeris_crc(order: str, unmasked_bytes: str = "", ephemeris: Record | None = None) -> Record:
-    unmasked = orbits.subframe_bytes(ephemeris) if ephemeris else bytes.fromhex(unmasked_bytes)
-    return {"octets": orbits.ephemeris_crc(unmasked, order)}
+    if ephemeris:
+        return {"octets": ephemerides.crc(ephemeris, order)}
+    covered = ephemerides.masked(bytes.fromhex(unmasked_bytes))
+    return {"octets": ephemerides.crc_octets(covered, order)}
 
 
 def channel(channel: int) -> Record:
@@ -95,6 +97,7 @@ def protection_levels(service: str, kappa: float | None = None, **inputs: Any) -
         for name, value in inputs.items()
     }
     given |= {"age_s": math.inf * each, "is_ifree": (service == "ifree") * each}
+    given |= {"is_galileo": 0 * each}
     return bounds.protection_levels(bounds.Sky(service, settings=Settings(kappa=kappa), **given))
 
 

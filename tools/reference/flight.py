@@ -18,7 +18,7 @@ from .geodesy import Array, look_angles, to_geodetic
 from .guidance import Approach
 from .messages import encode_message
 from .sky import place_satellite, true_range_m
-from .station import DFREE_L1, DFREE_SECOND_BAND, IFREE, SLOT_S, TYPE_1, TYPE_11, SetKey
+from .station import DFREE_L1, DFREE_SECOND_BAND, IFREE, SLOT_S, TYPE_1, TYPE_11, SetKey, source_id
 from .tracking import Smoother
 
 COLUMNS = ("code_m", "carrier_m", "code2_m", "carrier2_m")
@@ -34,6 +34,11 @@ class Transmission:
     message: Record
     ssid: int | None = None
     damage: Callable[[bytes], bytes] = bytes
+    frequency_mhz: float | None = None
+
+    def row(self, start_s: int) -> Record:
+        told = {"frequency_mhz": self.frequency_mhz} if self.frequency_mhz else {}
+        return {"time_s": start_s + self.time_s, "hex": self.hex()} | told
 
     def hex(self) -> str:
         data = encode_message(self.message)
@@ -58,6 +63,7 @@ class Flight:
     drift: Error = lambda satellite, t: 0.0
     ionosphere: Error = lambda satellite, t: 0.0
     clock_m: Callable[[float], float] = lambda t: 1500.0 + 20.0 * t
+    retunes: dict[float, int | None] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.approach = Approach(airport.FAS)
@@ -65,12 +71,17 @@ class Flight:
         self.is_dual = bool(set(self.sets) - {TYPE_1, TYPE_11})
         site, placed_s = self.approach.threshold, self.start_s + self.sky_time_s
         self.ephemerides = [
-            place_satellite(prn, seen, site, placed_s, self.start_s + self.toe_s.get(prn, 1600))
-            for prn, seen in self.sky.items()
+            place_satellite(source, seen, site, placed_s, self.toe_of(source))
+            for source, seen in self.sky.items()
         ]
         self.names = [ephemeris["satellite"] for ephemeris in self.ephemerides]
         self.rows = {t: self.measure(t) for t in self.times}
         self.broadcast = list(self.transmit())
+
+    def toe_of(self, source: int) -> int:
+        """By default ahead for GPS, and behind, on a whole minute, for Galileo."""
+        usual_s = 1600 if source < source_id("E01") else -1800 - self.start_s % 60
+        return self.start_s + self.toe_s.get(source, usual_s)
 
     def position(self, t: float) -> Array:
         return self.approach.threshold + np.array(self.path(t)) @ self.approach.axes
@@ -182,7 +193,7 @@ class Flight:
         """Set fields of one satellite's correction, and add to its PRC."""
         for each in self.sent(kind, since, until):
             for entry in each.message["measurements"]:
-                if entry["ranging_source_id"] == int(satellite[1:]):
+                if entry["ranging_source_id"] == source_id(satellite):
                     entry |= values | {"prc_m": entry["prc_m"] + add_m}
         return self
 
@@ -217,10 +228,7 @@ class Flight:
 
     def epochs(self) -> list[Record]:
         """The `epoch` requests of the protocol, without their "op"."""
-        vdb = [
-            {"time_s": self.start_s + each.time_s, "hex": each.hex()}
-            for each in sorted(self.broadcast, key=lambda each: each.time_s)
-        ]
+        vdb = [each.row(self.start_s) for each in sorted(self.broadcast, key=lambda e: e.time_s)]
         requests, last_s = [], -math.inf
         for t, rows in self.rows.items():
             time_s = self.start_s + t

@@ -1,4 +1,4 @@
-"""A rough position from the raw code, and the velocity from the carriers' steps."""
+"""A rough position from the raw code, the velocity from the carriers' steps, and lift-off."""
 
 import math
 
@@ -6,9 +6,32 @@ import numpy as np
 
 from .bounds import projection
 from .fields import Record
-from .geodesy import Array
+from .geodesy import Array, east_north_up
 from .orbits import sight_lines, state_when_sent
+from .settings import Settings
 from .tracking import Track
+
+TAKE_OFF_RUN_S = 120
+
+
+class LiftOff:
+    """When the aircraft last left the ground: as given, or as noticed."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.time_s = -math.inf if settings.liftoff_time_s is None else settings.liftoff_time_s
+        self.slow_s = -math.inf
+
+    def watch(self, time_s: float, position: Array, velocity: Array) -> None:
+        east, north, up = east_north_up(position) @ velocity
+        if math.hypot(east, north) <= self.settings.monitor_speed_mps:
+            self.slow_s = time_s
+        elif up > self.settings.liftoff_climb_mps and time_s - self.slow_s <= TAKE_OFF_RUN_S:
+            self.time_s, self.slow_s = max(self.time_s, time_s), -math.inf
+
+
+def ground_speed_mps(position: Array, velocity: Array) -> float:
+    return math.hypot(*(east_north_up(position) @ velocity)[:2])
 
 
 def design_matrix(directions: Array) -> Array:

@@ -1,4 +1,4 @@
-"""GPS broadcast orbits and clocks (IS-GPS-200, 20.3.3), and the ephemeris CRC."""
+"""Broadcast orbits and clocks (IS-GPS-200, 20.3.3). Galileo differs in two constants."""
 
 import math
 
@@ -6,54 +6,13 @@ import numpy as np
 
 from .fields import Record
 from .geodesy import Array
-from .messages import reflected_crc
 
 LIGHT_MPS = 299792458.0
-EARTH_GM = 3.986005e14
+EARTH_GM = {"G": 3.986005e14, "E": 3.986004418e14}
 EARTH_RATE = 7.2921151467e-5
-RELATIVITY = -4.442807633e-10
+RELATIVITY = {"G": -4.442807633e-10, "E": -4.442807309e-10}
 WEEK_S = 604800
-SEMICIRCLE = 3.1415926535898
 FREQUENCY_RATIOS_SQUARED = {"L2": (1575.42 / 1227.6) ** 2, "L5": (1575.42 / 1176.45) ** 2}
-
-# Words 3 to 10 of subframes 1 to 3: name, bits, step. Unnamed bits are outside the CRC.
-SUBFRAMES: list[tuple[str, int, float]] = [
-    ("", 22, 1),
-    ("iodc_high", 2, 1),
-    ("", 88, 1),
-    ("tgd_s", 8, 2**-31),
-    ("iodc", 8, 1),
-    ("toc_s", 16, 16),
-    ("af2_s_per_s2", 8, 2**-55),
-    ("af1_s_per_s", 16, 2**-43),
-    ("af0_s", 22, 2**-31),
-    ("", 2, 1),
-    ("iode", 8, 1),
-    ("crs_m", 16, 2**-5),
-    ("delta_n_rad_per_s", 16, 2**-43 * SEMICIRCLE),
-    ("m0_rad", 32, 2**-31 * SEMICIRCLE),
-    ("cuc_rad", 16, 2**-29),
-    ("eccentricity", 32, 2**-33),
-    ("cus_rad", 16, 2**-29),
-    ("sqrt_a_sqrt_m", 32, 2**-19),
-    ("toe_s", 16, 16),
-    ("", 8, 1),
-    ("cic_rad", 16, 2**-29),
-    ("omega0_rad", 32, 2**-31 * SEMICIRCLE),
-    ("cis_rad", 16, 2**-29),
-    ("i0_rad", 32, 2**-31 * SEMICIRCLE),
-    ("crc_m", 16, 2**-5),
-    ("omega_rad", 32, 2**-31 * SEMICIRCLE),
-    ("omega_dot_rad_per_s", 24, 2**-43 * SEMICIRCLE),
-    ("iode", 8, 1),
-    ("idot_rad_per_s", 14, 2**-43 * SEMICIRCLE),
-    ("", 2, 1),
-]
-CRC_MASK = bytes.fromhex(
-    ("000003" + "000000" * 3 + "0000FF" + "FFFFFF" * 2 + "FFFFFC")
-    + ("FFFFFF" * 7 + "FFFF00")
-    + ("FFFFFF" * 7 + "FFFFFC")
-)
 
 
 def satellite_state(e: Record, time_s: float, offset_s: float = 0.0) -> tuple[Array, float]:
@@ -63,7 +22,8 @@ def satellite_state(e: Record, time_s: float, offset_s: float = 0.0) -> tuple[Ar
     """
     since_toe, since_toc = time_s - e["toe_s"] + offset_s, time_s - e["toc_s"] + offset_s
     axis, eccentricity = e["sqrt_a_sqrt_m"] ** 2, e["eccentricity"]
-    mean = e["m0_rad"] + (math.sqrt(EARTH_GM / axis**3) + e["delta_n_rad_per_s"]) * since_toe
+    gm, relativity = EARTH_GM[e["satellite"][0]], RELATIVITY[e["satellite"][0]]
+    mean = e["m0_rad"] + (math.sqrt(gm / axis**3) + e["delta_n_rad_per_s"]) * since_toe
     eccentric = mean
     for _ in range(10):
         eccentric = mean + eccentricity * math.sin(eccentric)
@@ -80,7 +40,7 @@ def satellite_state(e: Record, time_s: float, offset_s: float = 0.0) -> tuple[Ar
     position = turned(np.array([x, y * math.cos(tilt), y * math.sin(tilt)]), node)
 
     clock_s = e["af0_s"] + e["af1_s_per_s"] * since_toc + e["af2_s_per_s2"] * since_toc**2
-    clock_s += RELATIVITY * eccentricity * e["sqrt_a_sqrt_m"] * math.sin(eccentric) - e["tgd_s"]
+    clock_s += relativity * eccentricity * e["sqrt_a_sqrt_m"] * math.sin(eccentric) - e["tgd_s"]
     return position, LIGHT_MPS * clock_s
 
 
@@ -110,19 +70,3 @@ def sight_lines(satellites: Array, receiver: Array) -> tuple[Array, Array]:
     lines = np.array([x * cosine + y * sine, y * cosine - x * sine, z]).T - receiver
     ranges = np.linalg.norm(lines, axis=1)
     return ranges, lines / ranges[:, None]
-
-
-def subframe_bytes(ephemeris: Record) -> bytes:
-    values = ephemeris | {"": 0, "iodc_high": int(ephemeris["iodc"]) // 256}
-    values |= {name: ephemeris[name] % WEEK_S for name in ("toc_s", "toe_s")}
-    packed = 0
-    for name, width, step in SUBFRAMES:
-        packed = packed << width | round(values[name] / step) % 2**width
-    return packed.to_bytes(72, "big")
-
-
-def ephemeris_crc(unmasked: bytes, order: str) -> str:
-    """The two octets as sent, in hex."""
-    masked = bytes(byte & mask for byte, mask in zip(unmasked, CRC_MASK, strict=True))
-    octets = reflected_crc(masked, 0x8408).to_bytes(2, "big")
-    return {"r9-first": octets, "r1-first": octets[::-1]}[order].hex().upper()

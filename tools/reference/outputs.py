@@ -4,6 +4,7 @@ import math
 
 from .fields import Record
 from .geodesy import Array, east_north_up, to_geodetic
+from .guidance import Approach
 from .services import Epoch
 from .solution import Solution
 
@@ -15,6 +16,7 @@ NUMBERS = """
     station_distance_m course_deg glide_path_deg residual_chi2 residual_threshold
     correction_shift_m bam_m d_v_m d_l_m rrfm_vertical_m rrfm_vertical_threshold_m
     rrfm_lateral_m rrfm_lateral_threshold_m s_vert_max s_vert2 vpl_dfree_m vpl_ifree_m
+    e_ig_m iono_error_vertical_m iono_error_lateral_m
 """
 SATELLITE_NUMBERS = """
     azimuth_deg elevation_deg smoothing_age_s smoothed_m corrected_m residual_m sigma_m s_vert
@@ -27,7 +29,8 @@ FLAGS = """
     approach_forbidden vertical_forbidden authentication_failed vpl_over_limit lpl_over_limit
     bias_approach_monitor past_gpip past_garp gast_d_not_offered not_authenticated
     z_count_mismatch position_dsigma reference_receiver_fault geometry_screening
-    no_return_below_200_ft second_frequency_lost
+    no_return_below_200_ft second_frequency_lost gps_lost galileo_lost iono_error_over_limit
+    gast_d_dwell
 """
 VERTICAL_FLAGS = {"vpl_over_limit", "vertical_forbidden", "past_gpip", "bias_approach_monitor"}
 POSITION_FLAGS = {
@@ -52,6 +55,18 @@ def blank_outputs(time_s: float | None, flags: set[str]) -> Record:
         "flags": sorted(flags, key=FLAGS.split().index),
         "fallback": [],
     }
+
+
+def report_tuning(channel: int | None, approach: Approach | None) -> Record:
+    names = dict.fromkeys(("path_id", "airport", "runway"), "")
+    if approach:
+        fas = approach.fas
+        names = {
+            "path_id": fas["reference_path_id"].strip(),
+            "airport": fas["airport_id"].strip(),
+            "runway": f"{fas['runway_number']:02d}{fas['runway_letter']}",
+        }
+    return {"channel": channel} | names
 
 
 def report_outputs(epoch: Epoch, active: Solution, velocity: Array) -> Record:

@@ -5,7 +5,7 @@ import numpy as np
 from . import airport
 from .fields import Record
 from .flight import COLUMNS, Flight
-from .station import DFREE_L1, IFREE, TYPE_1, TYPE_11
+from .station import DFREE_L1, IFREE, TYPE_1, TYPE_11, source_id, source_name
 
 SERVICES = ("gast-c", "gast-d", "dfree", "ifree", "hybrid")
 
@@ -51,7 +51,7 @@ def random_sky(seed: int) -> Record:
 
 
 def random_timeline(
-    seed: int, service: str | None = None, epochs: int = 60, faults: bool = True
+    seed: int, service: str | None = None, epochs: int = 60, faults: bool = True, systems: str = "G"
 ) -> tuple[Record, list[Record]]:
     """A configuration and its `epoch` requests: a noisy approach at 2 Hz under a random sky.
 
@@ -61,9 +61,15 @@ def random_timeline(
     rng = np.random.default_rng(seed)
     service = service or SERVICES[seed % len(SERVICES)]
     count, length_s = int(rng.integers(7, 11)), epochs / 2
-    prns = sorted(rng.choice(np.arange(1, 33), count, replace=False).tolist())
+    sources = sorted(rng.choice(np.arange(1, 33), count, replace=False).tolist())
+    sky: dict[int, tuple[float, float]] = {}
+    if "E" in systems:
+        numbers = rng.choice(np.arange(1, 37), rng.integers(1, 8), replace=False).tolist()
+        galileo = [source_id(f"E{number}") for number in numbers]
+        sky = dict(zip(galileo, random_directions(rng, len(galileo)), strict=True))
     drifts, rates = (
-        {f"G{prn:02d}": rng.normal(0, size_mps) for prn in prns} for size_mps in (2e-3, 1e-4)
+        {source_name(source): rng.normal(0, size_mps) for source in [*sources, *sky]}
+        for size_mps in (2e-3, 1e-4)
     )
     speed_mps = min(rng.uniform(55, 85), 20_000 / length_s)
     distance_m = rng.uniform(2000, 17_000) + speed_mps * length_s
@@ -71,20 +77,21 @@ def random_timeline(
     flight = Flight(
         [k / 2 for k in range(epochs)],
         airport.glide(distance_m, speed_mps, rng.uniform(-60, 60), rng.uniform(-15, 15)),
-        dict(zip(prns, random_directions(rng, count), strict=True)),
+        dict(zip(sources, random_directions(rng, count), strict=True)) | sky,
         [TYPE_1, *sets],
         start_s=1_400_000_000 + 16 * int(rng.integers(0, 40_000)),
         drift=lambda name, t: drifts[name] * t,
         ionosphere=lambda name, t: rates[name] * t,
     ).edit(4, fasval_m=25.0)
     for name in flight.names:
+        flight.shift(name, 12.0 * name.startswith("E"), weights=(1, 1, 1, 1))
         flight.correct(1, name, b_m=rng.normal(0, 0.1, 4).tolist())
         for column, weights in zip(COLUMNS, np.eye(4).tolist(), strict=True):
             sigma_m = 0.3 if column.startswith("code") else 0.0005
             flight.shift(name, lambda t, sigma_m=sigma_m: rng.normal(0, sigma_m), weights=weights)
     if faults:
         add_faults(flight, rng)
-    config = {"service": service, "channel": airport.APPROACH_CHANNEL}
+    config = {"service": service, "channel": airport.APPROACH_CHANNEL, "systems": systems}
     if service == "gast-d":
         config["dsigma_wait_s"] = min(200.0, length_s / 4)
     return config, flight.epochs()

@@ -8,17 +8,18 @@ import numpy as np
 
 from . import motion, orbits
 from .computations import plain
+from .ephemerides import crc, has_iod, is_current
 from .fields import Record
-from .geodesy import Array, look_angles, to_ecef
+from .geodesy import Array, look_angles
 from .guidance import Approach
-from .outputs import blank_outputs, report_outputs, report_satellites
+from .outputs import blank_outputs, report_outputs, report_satellites, report_tuning
 from .services import Epoch
 from .settings import Settings
-from .solution import Solution, Solver, ground_speed_mps
+from .solution import Solution, Solver
 from .station import TYPE_1, Station
 from .tracking import Track
 
-EPHEMERIS_LIFE_S = 7380
+SYSTEM_LOST = {"G": "gps_lost", "E": "galileo_lost"}
 PLACE_FLAGS = {"past_gpip", "past_garp"}
 
 
@@ -27,15 +28,25 @@ class Receiver:
 
     def __init__(self, **config: Any) -> None:
         self.settings = Settings(**config)
-        self.station = Station(self.settings)
         self.ephemerides: dict[str, list[Record]] = {}
         self.tracks: dict[str, Track] = {}
         self.time_s = -math.inf
         self.velocity = np.zeros(3)
+        self.lift_off = motion.LiftOff(self.settings)
+        self.inconsistent_s = -math.inf
+        self.listen(self.settings.channel)
+
+    def tune(self, channel: int | None) -> None:
+        if channel != self.station.channel:
+            self.listen(channel)
+
+    def listen(self, channel: int | None) -> None:
+        """Begin anew with all that depends on the station."""
+        self.station = Station(self.settings, channel)
         self.frozen_approach: Approach | None = None
         self.bias_checks: dict[str, tuple[set[str], bool]] = {}
-        self.inconsistent_s = -math.inf
-        self.gast_d_is_barred = False
+        self.gast_d_was_active = self.gast_d_is_barred = False
+        self.gast_d_unsound_s = -math.inf
 
     def epoch(
         self,
@@ -45,13 +56,10 @@ class Receiver:
         measurements: list[Record],
     ) -> Record:
         for ephemeris in ephemerides:
-            crc = orbits.ephemeris_crc(
-                orbits.subframe_bytes(ephemeris), self.settings.ephemeris_crc_order
-            )
             held = self.ephemerides.setdefault(ephemeris["satellite"], [])
-            held.insert(0, ephemeris | {"crc": crc})
+            held.insert(0, ephemeris | {"crc": crc(ephemeris, self.settings.ephemeris_crc_order)})
         for row in vdb:
-            self.station.receive(bytes.fromhex(row["hex"]), row["time_s"])
+            self.station.receive(bytes.fromhex(row["hex"]), row["time_s"], row.get("frequency_mhz"))
         if time_s is None or not time_s > self.time_s:
             return {"outputs": plain(blank_outputs(time_s, {"bad_time"})), "satellites": {}}
         return dict(plain(self.step(time_s, {row["satellite"]: row for row in measurements})))
@@ -59,7 +67,8 @@ class Receiver:
     def step(self, time_s: float, rows: dict[str, Record]) -> Record:
         dt_s, self.time_s = time_s - self.time_s, time_s
         for name in sorted({*rows, *self.tracks}):
-            self.tracks.setdefault(name, Track(self.settings)).measure(rows.get(name, {}), dt_s)
+            row = rows.get(name, {}) if name[0] in self.settings.systems else {}
+            self.tracks.setdefault(name, Track(self.settings)).measure(row, dt_s)
         epoch, angles, velocity = self.survey(dt_s)
         for track in self.tracks.values():
             track.smooth(time_s, dt_s)
@@ -67,7 +76,12 @@ class Receiver:
         active, preferred, fallback, extras = self.choose(epoch)
         if active.failed_residual_test:
             self.inconsistent_s = time_s
+        if velocity is not None:
+            self.lift_off.watch(time_s, epoch.solver.guess, velocity)
+        if systems := {name[0] for name in active.used}:
+            fallback = fallback | {SYSTEM_LOST[s] for s in set(self.settings.systems) - systems}
         outputs = report_outputs(epoch, active, self.velocity) | extras
+        outputs |= report_tuning(self.station.channel, epoch.solver.approach)
         outputs["velocity_valid"] = velocity is not None
         outputs["fallback"] = blank_outputs(time_s, fallback)["flags"]
         satellites = report_satellites(epoch, active, preferred, angles)
@@ -84,7 +98,7 @@ class Receiver:
         type_2, angles, velocity = self.station.type_2, {}, None
         position, approach = np.zeros(3), self.frozen_approach or self.station.approach
         if type_2 and states:
-            position = to_ecef(type_2["latitude_deg"], type_2["longitude_deg"], type_2["height_m"])
+            position = self.station.reference_point
             origin = approach.threshold if approach else position
             satellites = np.array([place for place, _ in states.values()])
             ranges_m = np.array([codes_m[name] + clock_m for name, (_, clock_m) in states.items()])
@@ -103,9 +117,10 @@ class Receiver:
             name: self.admit(name, ephemerides.get(name), elevations_deg.get(name, 90.0))
             for name in self.tracks
         }
-        speed_mps = ground_speed_mps(position, self.velocity)
+        speed_mps = motion.ground_speed_mps(position, self.velocity)
         solver = Solver(self.settings, self.station, approach, position, speed_mps)
-        epoch = Epoch(self.time_s, solver, self.tracks, states, elevations_deg, admission)
+        from_s = self.lift_off.time_s + self.settings.monitor_airborne_s
+        epoch = Epoch(self.time_s, solver, self.tracks, states, elevations_deg, admission, from_s)
         return epoch, angles, velocity
 
     def type_1_entry(self, name: str) -> Record:
@@ -116,14 +131,16 @@ class Receiver:
         """The newest with the broadcast IOD; of any IOD for a satellite without a correction."""
         iod = self.type_1_entry(name).get("iod")
         for ephemeris in self.ephemerides.get(name, []):
-            matches = iod is None or ephemeris["iode"] == ephemeris["iodc"] % 256 == iod
-            if matches and abs(self.time_s - ephemeris["toe_s"]) <= EPHEMERIS_LIFE_S:
+            matches = iod is None or has_iod(ephemeris, iod)
+            if matches and is_current(ephemeris, self.time_s):
                 return ephemeris
         return None
 
     def admit(self, name: str, ephemeris: Record | None, elevation_deg: float) -> str:
         """The first reason to leave a satellite out of every service, dual ones included."""
         entry = self.type_1_entry(name)
+        if name[0] not in self.settings.systems:
+            return "system_off"
         if self.tracks[name].first is None:
             return "not_tracked"
         if not entry:
@@ -142,7 +159,8 @@ class Receiver:
         pairs = [
             (bytes.fromhex(heard), bytes.fromhex(ephemeris["crc"]))
             for (name, iod), heard in self.station.crcs.items()
-            if (ephemeris := self.current_ephemeris(name)) and ephemeris["iode"] == iod
+            if name[0] in self.settings.systems
+            if (ephemeris := self.current_ephemeris(name)) and ephemeris["iode"] % 256 == iod
         ]
         return any(a == b[::-1] for a, b in pairs) and not any(a == b for a, b in pairs)
 
@@ -171,11 +189,16 @@ class Receiver:
     ) -> tuple[Solution, Solution, set[str], Record]:
         gast_d = self.judge(epoch, epoch.gast_d())
         fallback = gast_d.flags - PLACE_FLAGS
-        if epoch.guidance:
+        if self.gast_d_was_active and (fallback or gast_c.position is None):
+            self.gast_d_unsound_s = self.time_s
+        if not fallback and self.time_s - self.gast_d_unsound_s < self.settings.gast_d_dwell_s:
+            fallback = {"gast_d_dwell"}
+        if epoch.guidance and self.gast_d_was_active:
             self.gast_d_is_barred = epoch.is_low and (self.gast_d_is_barred or bool(fallback))
         if self.gast_d_is_barred and not fallback:
             fallback = {"no_return_below_200_ft"}
-        prefixes = ("d_", "rrfm_", "s_vert")
+        self.gast_d_was_active |= not fallback
+        prefixes = ("d_", "rrfm_", "s_vert", "e_ig_", "iono_error_")
         statistics = {k: v for k, v in gast_d.outputs.items() if k.startswith(prefixes)}
         return gast_c if fallback else gast_d, gast_d, fallback, statistics
 

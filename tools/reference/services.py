@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from .fields import Record
 from .geodesy import Array
 from .sigmas import iono_rate_sigma
-from .solution import Range, Solution, Solver, abandoned
+from .solution import Range, Solution, Solver, abandoned, redundancy
 from .station import (
     DFREE_L1,
     DFREE_SECOND_BAND,
@@ -32,6 +32,7 @@ class Epoch:
     states: dict[str, tuple[Array, float]]
     elevations_deg: dict[str, float]
     admission: dict[str, str]
+    monitors_from_s: float
     guidance: Record = field(default_factory=dict)
     dsigmas_m: dict[str, float] = field(default_factory=dict)
 
@@ -41,7 +42,7 @@ class Epoch:
         self.l1_reasons = self.admission | {
             name: "ground_invalid"
             for name, entry in (type_1.entries if type_1 else {}).items()
-            if is_invalid(entry) and self.admission.get(name, "not_tracked") != "not_tracked"
+            if is_invalid(entry) and name in self.tracks and self.tracks[name].first
         }
         self.admitted = [name for name, reason in self.l1_reasons.items() if reason == "used"]
 
@@ -89,6 +90,7 @@ class Epoch:
             held.entries[name]["sigma_pr_gnd_m"],
             held.entries[name]["b_m"],
             self.station.p_values[TYPE_1].of(name),
+            is_galileo=name.startswith("E"),
         )
 
     def standing_in(self, name: str, held: CorrectionSet | None) -> str:
@@ -121,12 +123,13 @@ class Epoch:
             n: "ccd_history" for n in ranges if reasons[n] == "used" and self.lacks_history(n)
         }
         solution = self.solve("gast-d", sets, ranges, reasons)
-        if len(solution.used) >= 5 and not solution.failed_residual_test:
+        if redundancy(solution.used) >= 1 and not solution.failed_residual_test:
             for name in solution.used:
                 self.tracks[name].ccd.cleared_s = self.time_s
         elif unproven:
             solution = self.solve("gast-d", sets, ranges, reasons | unproven)
         if solution.outputs:
+            solution.outputs |= self.iono_errors(solution.outputs)
             solution.flags |= self.gast_d_flags(solution.outputs)
         return solution
 
@@ -160,6 +163,7 @@ class Epoch:
             entry["sigma_pr_gnd_d_m"],
             slow.entries[name]["b_m"],
             self.station.p_values[TYPE_11].of(name),
+            is_galileo=name.startswith("E"),
             sigma_pr_gnd_30_m=entry["sigma_pr_gnd_30_m"],
             dsigma_m=self.dsigmas_m[name],
         )
@@ -167,7 +171,7 @@ class Epoch:
     @property
     def is_flying(self) -> bool:
         s = self.settings
-        return self.solver.speed_mps > s.monitor_speed_mps and self.time_s > s.monitors_from_s
+        return self.solver.speed_mps > s.monitor_speed_mps and self.time_s > self.monitors_from_s
 
     @property
     def ccd_applies(self) -> bool:
@@ -176,7 +180,7 @@ class Epoch:
 
     @property
     def ccd_window_from_s(self) -> float:
-        return max(self.time_s - self.settings.ccd_history_s, self.settings.monitors_from_s)
+        return max(self.time_s - self.settings.ccd_history_s, self.monitors_from_s)
 
     def lacks_history(self, name: str) -> bool:
         missing_s = self.tracks[name].ccd.missing_s(self.ccd_window_from_s, self.time_s)
@@ -198,6 +202,19 @@ class Epoch:
             return "ccd"
         return "used"
 
+    def iono_errors(self, outputs: Record) -> Record:
+        """E_IG, and what it can do through two satellites. Without an approach it is NaN."""
+        block_3, approach = self.station.block(3), self.solver.approach
+        apart_m = (
+            math.dist(self.station.reference_point, approach.threshold) if approach else math.nan
+        )
+        e_ig_m = block_3["y_eig_m"] + block_3["m_eig_m_per_km"] * apart_m / 1000
+        return {
+            "e_ig_m": e_ig_m,
+            "iono_error_vertical_m": e_ig_m * outputs["s_vert2"],
+            "iono_error_lateral_m": e_ig_m * outputs["s_lat2"],
+        }
+
     def gast_d_flags(self, outputs: Record) -> set[str]:
         """The flags of the position monitors."""
         s = self.settings
@@ -211,6 +228,8 @@ class Epoch:
                 for axis in ("vertical", "lateral")
             ),
             "geometry_screening": any(outputs[name] > limit for name, limit in slopes.items()),
+            "iono_error_over_limit": outputs["iono_error_vertical_m"] > s.max_iono_error_vertical_m
+            or outputs["iono_error_lateral_m"] > s.max_iono_error_lateral_m,
         }
         return {flag for flag, is_raised in raised.items() if is_raised}
 

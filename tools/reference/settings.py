@@ -10,6 +10,7 @@ from .orbits import FREQUENCY_RATIOS_SQUARED
 class Settings:
     service: str = "gast-c"
     channel: int | None = None
+    systems: str = "G"
     liftoff_time_s: float | None = None
     exclusion: bool = True
     mask_deg: float = 5
@@ -36,6 +37,7 @@ class Settings:
     dsigma_distance_m: float = 3 * 1852
     monitor_speed_mps: float = 30 * 1852 / 3600
     monitor_airborne_s: float = 300
+    liftoff_climb_mps: float = 2
     ccd_threshold_mps: float = 0.0415
     ccd_history_s: float = 1200
     ccd_missing_s: float = 30
@@ -46,6 +48,9 @@ class Settings:
     s_vert2_limit: float = 6
     s_lat_limit: float = 4
     s_lat2_limit: float = 6
+    max_iono_error_vertical_m: float = math.inf
+    max_iono_error_lateral_m: float = math.inf
+    gast_d_dwell_s: float = 0
     second_band: str = "L5"
     dual_smoothing_s: float = 100
     dfree_on_second_band: bool = False
@@ -66,10 +71,3 @@ class Settings:
     @property
     def noise_ratio(self) -> float:
         return {"L5": 0.5, "L2": 1.0}[self.second_band] if self.kappa is None else self.kappa
-
-    @property
-    def monitors_from_s(self) -> float:
-        """The GPS time from which DSIGMA and CCD may exclude."""
-        if self.liftoff_time_s is None:
-            return -math.inf
-        return self.liftoff_time_s + self.monitor_airborne_s

@@ -5,25 +5,29 @@ import math
 import numpy as np
 
 from . import orbits
+from .ephemerides import STEPS
 from .fields import Record
 from .geodesy import Array, east_north_up
+from .station import source_name
 
 
 def as_broadcast(ephemeris: Record) -> Record:
     """Each value rounded to its step in the navigation message."""
-    steps = {name: step for name, _, step in orbits.SUBFRAMES if name in ephemeris}
+    steps = {n: step for n, step in STEPS[ephemeris["satellite"][0]].items() if n in ephemeris}
     return ephemeris | {name: round(ephemeris[name] / step) * step for name, step in steps.items()}
 
 
 def place_satellite(
-    prn: int, direction_deg: tuple[float, float], site: Array, time_s: float, toe_s: float
+    source: int, direction_deg: tuple[float, float], site: Array, time_s: float, toe_s: float
 ) -> Record:
     """An ephemeris that is seen from the site at this azimuth and elevation at time_s.
 
     Every term is of the usual size and varies with the PRN, so that none can be dropped unseen.
     """
-    vary = math.sin(2.4 * prn)
-    axis_m, eccentricity, eccentric = 26_560_000.0, 0.011 + 0.008 * vary, 0.9 * prn
+    satellite = source_name(source)
+    system, prn = satellite[0], int(satellite[1:])
+    vary, axis_m = math.sin(2.4 * prn), {"G": 26_560_000.0, "E": 29_600_000.0}[system]
+    eccentricity, eccentric = 0.011 + 0.008 * vary, 0.9 * prn
     radius_m = axis_m * (1 - eccentricity * math.cos(eccentric))
     azimuth, elevation = np.radians(direction_deg)
     level = math.cos(elevation)
@@ -41,14 +45,15 @@ def place_satellite(
     since_toe = time_s - toe_s
     mean = eccentric - eccentricity * math.sin(eccentric)
     angles = {
-        "m0_rad": mean - math.sqrt(orbits.EARTH_GM / axis_m**3) * since_toe,
+        "m0_rad": mean - math.sqrt(orbits.EARTH_GM[system] / axis_m**3) * since_toe,
         "omega_rad": latitude - orbits.true_anomaly(eccentric, eccentricity),
         "omega0_rad": node + orbits.EARTH_RATE * (since_toe + toe_s % orbits.WEEK_S),
     }
+    issue = 40 + prn + 256 * (prn % 4)
     ephemeris = {
-        "satellite": f"G{prn:02d}",
-        "iode": 40 + prn,
-        "iodc": 40 + prn + 256 * (prn % 4),
+        "satellite": satellite,
+        "iode": issue if system == "E" else issue % 256,
+        "iodc": issue,
         "health": 0,
         "toc_s": toe_s - 800 * (prn % 2),
         "af0_s": 4e-4 * vary,

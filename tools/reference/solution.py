@@ -1,6 +1,7 @@
 """One service's weighted position, its residual test and its bounds."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from . import bounds, sigmas
 from .fields import Record
-from .geodesy import Array, east_north_up, look_angles, to_ecef, to_geodetic
+from .geodesy import Array, look_angles, to_geodetic
 from .guidance import Approach
 from .motion import design_matrix
 from .orbits import sight_lines
@@ -28,6 +29,7 @@ class Range:
     sigma_pr_gnd_m: float
     b_m: list[float | None]
     p_value_m_per_m: float
+    is_galileo: bool
     is_ifree: bool = False
     sigma_pr_gnd_30_m: float = math.nan
     dsigma_m: float = 0.0
@@ -57,6 +59,11 @@ class Fit:
     corrected_m: Array
     residual_m: Array
     chi2: float
+
+
+def redundancy(names: Collection[str]) -> int:
+    """The satellites beyond those that the position and a clock for each system need."""
+    return len(names) - 3 - len({name[0] for name in names})
 
 
 def chi2_tail(x: float, freedom: int) -> float:
@@ -90,7 +97,7 @@ class Solver:
 
     def sky(self, service: str, ranges: list[Range], position: Array, lines: Array) -> bounds.Sky:
         type_2, block_1 = self.station.type_2, self.station.block(1)
-        reference = to_ecef(type_2["latitude_deg"], type_2["longitude_deg"], type_2["height_m"])
+        reference = self.station.reference_point
         sigma_vig, kmd_e = type_2["sigma_vert_iono_gradient_m_per_m"], block_1.get("kmd_e_gps")
         if service == "gast-d":
             block_3 = self.station.block(3)
@@ -104,7 +111,7 @@ class Solver:
             elevation_deg,
             **{
                 name: np.array([getattr(each, name) for each in ranges], float)
-                for name in (*columns, "sigma_pr_gnd_30_m", "dsigma_m")
+                for name in (*columns, "is_galileo", "sigma_pr_gnd_30_m", "dsigma_m")
             },
             course_deg=self.approach.course_deg if self.approach else 0.0,
             gpa_deg=math.degrees(self.approach.gpa) if self.approach else 0.0,
@@ -130,7 +137,8 @@ class Solver:
             )
             differential_m = troposphere_m + [r.correction_m for r in ranges]
             corrected_m = differential_m + [r.smoothed_m + r.clock_m for r in ranges]
-            design, misfit_m = design_matrix(lines), corrected_m - geometric_m
+            design = bounds.with_clocks(design_matrix(lines), sky.is_galileo)
+            misfit_m = corrected_m - geometric_m
             step = bounds.projection(design, sky.weight_variance()) @ misfit_m
             position = position + step[:3]
             if np.linalg.norm(step[:3]) < 0.05:
@@ -140,29 +148,30 @@ class Solver:
         chi2 = float(np.sum(tested_m**2 / variance))
         return Fit(position, step[3], sky, differential_m, corrected_m, residual_m, chi2)
 
-    def threshold(self, count: int) -> float:
-        return chi2_threshold(count - 4, self.settings.false_alert_probability)
+    def threshold(self, names: Collection[str]) -> float:
+        return chi2_threshold(redundancy(names), self.settings.false_alert_probability)
 
     def culprit(self, service: str, ranges: dict[str, Range]) -> str | None:
         """The satellite whose removal helps most, unless the runner-up's would pass too."""
-        if len(ranges) < 6:
+        if redundancy(ranges) < 2:
             return None
         trials = sorted(
             (self.fit(service, [r for other, r in ranges.items() if other != name]).chi2, name)
             for name in ranges
         )
-        return trials[0][1] if trials[1][0] > self.threshold(len(ranges) - 1) else None
+        (_, best), (chi2, runner_up) = trials[:2]
+        return best if chi2 > self.threshold(ranges.keys() - {runner_up}) else None
 
     def solve(self, service: str, ranges: dict[str, Range], reasons: dict[str, str]) -> Solution:
         """`reasons` says why each satellite is out; `ranges` holds at least all the others."""
         solution = Solution(service, dict(reasons))
         solution.satellites = {name: {"smoothed_m": r.smoothed_m} for name, r in ranges.items()}
         ranges = {name: r for name, r in ranges.items() if reasons[name] == "used"}
-        if len(ranges) < 4:
+        if redundancy(ranges) < 0:
             return abandoned(solution, {"too_few_satellites"})
         try:
             fit, dropped = self.fit(service, list(ranges.values())), 0
-            while self.settings.exclusion and fit.chi2 > self.threshold(len(ranges)):
+            while self.settings.exclusion and fit.chi2 > self.threshold(ranges):
                 culprit = self.culprit(service, ranges) if dropped < 2 else None
                 if culprit is None:
                     solution.flags.add("inconsistent_ranges")
@@ -188,11 +197,13 @@ class Solver:
             "clock_m": fit.clock_m,
             "station_distance_m": fit.sky.distance_m,
             "correction_shift_m": shift_m,
-            "residual_chi2": fit.chi2 if len(names) > 4 else math.nan,
-            "residual_threshold": self.threshold(len(names)),
+            "residual_chi2": fit.chi2 if redundancy(names) else math.nan,
+            "residual_threshold": self.threshold(names),
         }
         if self.approach is None:
-            solution.outputs |= {"lpl_m": levels["hpl_m"], "bam_m": math.nan}
+            lateral = [name for name in levels if name.startswith("lpl_")]
+            solution.outputs |= dict.fromkeys([*lateral, "bam_m"], math.nan)
+            solution.outputs["lpl_m"] = levels["hpl_m"]
         if shift_m > self.settings.correction_magnitude_m:
             solution.flags.add("correction_magnitude")
         dmax_m = 1000 * self.station.block(1).get("dmax_km", 0)
@@ -204,7 +215,3 @@ def abandoned(solution: Solution, flags: set[str]) -> Solution:
     """The solution without a position."""
     reasons = solution.reasons | dict.fromkeys(solution.used, "no_solution")
     return Solution(solution.service, reasons, flags, satellites=solution.satellites)
-
-
-def ground_speed_mps(position: Array, velocity: Array) -> float:
-    return math.hypot(*(east_north_up(position) @ velocity)[:2])

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from .burst import decode_burst
 from .fields import Record
+from .geodesy import Array, to_ecef
 from .guidance import Approach
 from .messages import NORMAL, TEST, decode_blocks
 from .settings import Settings
@@ -15,6 +16,8 @@ SetKey = tuple[int, int]
 TYPE_1, TYPE_11, DFREE_L1, IFREE, DFREE_SECOND_BAND = (1, 0), (11, 0), (1, 4), (1, 5), (1, 6)
 SLOT_LETTERS = "AXZJCVPT"
 SLOT_S, Z_COUNT_PERIOD_S = 0.0625, 1200
+GALILEO_SOURCES = 74  # E01 is the next
+HALF_SPACING_HZ = 12_500
 
 
 def split_channel(channel: int) -> tuple[float, int]:
@@ -25,8 +28,17 @@ def split_channel(channel: int) -> tuple[float, int]:
     return 108 + 0.025 * step, selector
 
 
+def source_name(source: int) -> str:
+    is_galileo = 1 <= source - GALILEO_SOURCES <= 36
+    return f"E{source - GALILEO_SOURCES:02d}" if is_galileo else f"G{source:02d}"
+
+
+def source_id(satellite: str) -> int:
+    return int(satellite[1:]) + GALILEO_SOURCES * satellite.startswith("E")
+
+
 def satellite_name(entry: Record) -> str:
-    return f"G{entry['ranging_source_id']:02d}"
+    return source_name(entry["ranging_source_id"])
 
 
 def is_invalid(entry: Record) -> bool:
@@ -70,9 +82,9 @@ class PValues:
 
 
 class Station:
-    def __init__(self, settings: Settings) -> None:
-        self.settings = settings
-        self.selector = None if settings.channel is None else split_channel(settings.channel)[1]
+    def __init__(self, settings: Settings, channel: int | None) -> None:
+        self.settings, self.channel = settings, channel
+        self.frequency_mhz, self.selector = split_channel(channel) if channel else (None, None)
         self.gbas_id: str | None = None
         self.type_2: Record = {}
         self.approach: Approach | None = None
@@ -87,6 +99,12 @@ class Station:
 
     def block(self, number: int) -> Record:
         return find_block(self.type_2, number) if self.type_2 else {}
+
+    @property
+    def reference_point(self) -> Array:
+        return to_ecef(
+            *(self.type_2[name] for name in ("latitude_deg", "longitude_deg", "height_m"))
+        )
 
     @property
     def named_slot(self) -> int | None:
@@ -105,8 +123,12 @@ class Station:
     def failed_authentication(self) -> bool:
         return self.heard_wrong_ssid or (self.awaits_authentication and bool(self.block(4)))
 
-    def receive(self, data: bytes, time_s: float) -> None:
+    def receive(self, data: bytes, time_s: float, frequency_mhz: float | None = None) -> None:
         """A burst, or whole message blocks. What does not decode is dropped."""
+        if frequency_mhz and self.frequency_mhz:
+            offset_hz = round(1e6 * (frequency_mhz - self.frequency_mhz))
+            if abs(offset_hz) >= HALF_SPACING_HZ:
+                return
         with contextlib.suppress(ValueError):
             is_blocks = data[:1] in (bytes([NORMAL]), bytes([TEST]))
             ssid, blocks, was_repaired = (None, data, False) if is_blocks else decode_burst(data)

@@ -34,6 +34,11 @@ GROUPS = [
     "monitors",
     "dual",
     "hybrid",
+    "tuning",
+    "lift_off",
+    "options",
+    "galileo",
+    "systems",
 ]
 
 

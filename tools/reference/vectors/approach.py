@@ -40,7 +40,7 @@ def roughened(flight: Flight) -> Flight:
     """With multipath-like errors on every code, and B-values on every satellite."""
     for k, name in enumerate(flight.names):
         flight.shift(name, lambda t, k=k: 0.6 * math.sin(t / (4 + k) + k))
-        flight.shift(name, lambda t, k=k: 0.3 * math.cos(t / (9 - k) + k), weights=(0, 0, 1, 0))
+        flight.shift(name, lambda t, k=k: 0.3 * math.cos(t / (9 - k % 9) + k), weights=(0, 0, 1, 0))
         for key in flight.sets:
             b_m = [0.1 * (k % 4 - 1), 0.15, -0.1 * (k % 4), None if k == 3 else -0.05]
             if key[0] == 1:

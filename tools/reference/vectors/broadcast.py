@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from .. import airport, burst, messages, orbits
+from .. import airport, burst, ephemerides, messages
 from ..fields import Record
 from ..flight import Flight
 from .checks import Vector, computation, near, refusal
@@ -200,7 +200,7 @@ def ephemeris_crcs() -> Iterator[Vector]:
             "ephemeris-crc",
             "ephemeris_crc",
             {"order": "r9-first", "ephemeris": ephemeris},
-            {"octets": orbits.ephemeris_crc(orbits.subframe_bytes(ephemeris), "r9-first")},
+            {"octets": ephemerides.crc(ephemeris)},
             "reference",
         )
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import airport, orbits
+from .. import airport, ephemerides, orbits
 from ..bounds import geometry_matrix
 from ..fields import Record
 from ..flight import Flight, Transmission
@@ -51,7 +51,7 @@ def on_track(flight: Flight, t: float, tolerance_m: float = 0.03) -> Record:
 
 def expectation(times: Record, checks: Record) -> Record:
     """A keyword such as G05 holds that satellite's checks, or only its reason."""
-    outputs = {name: check for name, check in checks.items() if not name.startswith("G")}
+    outputs = {name: check for name, check in checks.items() if not name[0].isupper()}
     satellites = {
         name: {"reason": check} if isinstance(check, str) else dict(check)
         for name, check in checks.items()
@@ -76,8 +76,13 @@ def configuration(settings: Record) -> Record:
 
 def fly(flight: Flight, **settings: Any) -> dict[float, Record]:
     """The reference receiver's answers, by time."""
-    receiver = Receiver(**configuration(settings))
-    return {t: receiver.epoch(**e) for t, e in zip(flight.rows, flight.epochs(), strict=True)}
+    receiver, answers = Receiver(**configuration(settings)), {}
+    for t, request in zip(flight.rows, flight.epochs(), strict=True):
+        if t in flight.retunes:
+            receiver.tune(flight.retunes[t])
+            request["vdb"] = []  # no burst crosses a retune
+        answers[t] = receiver.epoch(**request)
+    return answers
 
 
 def final(flight: Flight, **settings: Any) -> Record:
@@ -112,8 +117,8 @@ def list_only(flight: Flight, sent: Transmission, names: list[str]) -> Transmiss
     entries = {satellite_name(entry): entry for entry in sent.message["measurements"]}
     sent.message["measurements"] = [entries[name] for name in names]
     if names:
-        first = orbits.subframe_bytes(flight.ephemerides[flight.names.index(names[0])])
-        sent.message["ephemeris_crc_octets"] = orbits.ephemeris_crc(first, "r9-first")
+        first = flight.ephemerides[flight.names.index(names[0])]
+        sent.message["ephemeris_crc_octets"] = ephemerides.crc(first)
     return sent
 
 
@@ -171,6 +176,8 @@ def timeline(
                 checks |= filled(checks, got[name])
                 problems += [f"at {t}: {name} {miss}" for miss in failures(checks, got[name])]
     body = {"config": configuration(settings), "start_s": flight.start_s, **tables(flight)}
+    if flight.retunes:
+        body["retunes"] = [{"at_s": t, "channel": each} for t, each in flight.retunes.items()]
     origin = origin if expect == list(expectations) else "reference"
     return Vector(
         id, title, rules, "timeline", origin, note, body | {"expect": expect}, problems[:5]
