@@ -3,6 +3,10 @@
 Annex 10, Appendix B 3.6.2 and 3.6.3. Bits are text, the earliest on the left.
 """
 
+from functools import cache
+
+import numpy as np
+
 SYNC = "000010011110000001101110001100011111101111100010"
 PHASE_STEPS = ["000", "001", "011", "010", "110", "111", "101", "100"]
 TRAINING_ROWS = [
@@ -33,25 +37,29 @@ def from_bits(bits: str) -> int:
 
 
 def octets_to_bits(octets: bytes) -> str:
-    return "".join(to_bits(octet, 8) for octet in octets)
+    return to_bits(int.from_bytes(octets, "little"), 8 * len(octets)) if octets else ""
 
 
 def bits_to_octets(bits: str) -> bytes:
-    return bytes(from_bits(bits[i : i + 8]) for i in range(0, len(bits), 8))
+    return from_bits(bits).to_bytes((len(bits) + 7) // 8, "little") if bits else b""
 
 
 def flipped(bits: str, index: int) -> str:
     return bits[:index] + "10"[int(bits[index])] + bits[index + 1 :]
 
 
+@cache
+def noise(length: int) -> int:
+    """The scrambler's first bits, the earliest on top."""
+    stages, sequence = [int(bit) for bit in "110100101011001"], 0
+    for _ in range(length):
+        stages = [stages[0] ^ stages[14], *stages[:14]]
+        sequence = sequence << 1 | stages[0]
+    return sequence
+
+
 def scramble(bits: str) -> str:
-    stages = [int(bit) for bit in "110100101011001"]
-    result = ""
-    for bit in bits:
-        noise = stages[0] ^ stages[14]
-        stages = [noise, *stages[:14]]
-        result += str(int(bit) ^ noise)
-    return result
+    return format(int(bits, 2) ^ noise(len(bits)), f"0{len(bits)}b")
 
 
 def training_parity(header: str) -> str:
@@ -69,6 +77,15 @@ def evaluate(polynomial: list[int], exponent: int) -> int:
     for coefficient in polynomial:
         value = times(value, POWERS[exponent % 255]) ^ coefficient
     return value
+
+
+def syndromes_of(word: list[int]) -> list[int]:
+    """A whole codeword at each of the generator's roots."""
+    terms = np.array([(LOGARITHMS[c], 254 - i) for i, c in enumerate(word) if c], int).reshape(
+        -1, 2
+    )
+    exponents = terms[:, :1] + terms[:, 1:] * (FIRST_ROOT + np.arange(6))
+    return list(map(int, np.bitwise_xor.reduce(np.take(POWERS, exponents % 255))))
 
 
 def solve(rows: list[list[int]]) -> list[int] | None:
@@ -96,7 +113,7 @@ def check_symbols(data: bytes) -> list[int]:
 def repair(data: bytes, checks: list[int]) -> bytes:
     """The data with up to three wrong symbols put right (Peterson, Gorenstein and Zierler)."""
     word = [*data.ljust(249, b"\0"), *checks]
-    syndromes = [evaluate(word, FIRST_ROOT + k) for k in range(6)]
+    syndromes = syndromes_of(word)
     if not any(syndromes):
         return data
     for count in (3, 2, 1):
@@ -110,7 +127,7 @@ def repair(data: bytes, checks: list[int]) -> bytes:
         sizes = solve([[*row, syndromes[k]] for k, row in enumerate(rows)]) or []
         for power, size in zip(wrong, sizes, strict=True):
             word[254 - power] ^= size
-        is_codeword = not any(evaluate(word, FIRST_ROOT + k) for k in range(6))
+        is_codeword = not any(syndromes_of(word))
         if is_codeword and not any(word[len(data) : 249]):
             return bytes(word[: len(data)])
     raise ValueError("the burst has more errors than its code corrects")
@@ -142,11 +159,11 @@ def phases(bits: str) -> str:
 
 def decode_burst(packed: bytes) -> tuple[int, bytes, bool]:
     """The SSID, the application data, and whether either had to be repaired."""
-    bits = "".join(format(byte, "08b") for byte in packed)
+    bits = format(int.from_bytes(packed, "big"), f"0{8 * len(packed)}b")
     if not bits.startswith(SYNC) or len(bits) < len(SYNC) + 25:
         raise ValueError("no synchronisation word and training sequence")
     body = scramble(bits[len(SYNC) :])
-    candidates = [body[:25]] + [flipped(body[:25], i) for i in range(25)]
+    candidates = [body[:25], *(flipped(body[:25], i) for i in range(25))]
     header = next((c for c in candidates if training_parity(c[:20]) == c[20:]), None)
     if header is None:
         raise ValueError("the training sequence is damaged")

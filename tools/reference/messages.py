@@ -1,6 +1,7 @@
 """Message blocks, to and from the objects that `gbas-air vdb decode` prints."""
 
 from collections.abc import Iterator
+from functools import cache
 
 from . import fields
 from .burst import MOST_OCTETS, bits_to_octets
@@ -9,12 +10,17 @@ from .fields import Reader, Record, write
 NORMAL, TEST = 0xAA, 0xFF
 
 
+@cache
+def divided(octet: int, constant: int) -> int:
+    for _ in range(8):
+        octet = octet >> 1 ^ (constant if octet & 1 else 0)
+    return octet
+
+
 def reflected_crc(octets: bytes, constant: int) -> int:
     remainder = 0
     for octet in octets:
-        remainder ^= octet
-        for _ in range(8):
-            remainder = remainder >> 1 ^ (constant if remainder & 1 else 0)
+        remainder = remainder >> 8 ^ divided(remainder % 256 ^ octet, constant)
     return remainder
 
 
