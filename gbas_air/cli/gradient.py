@@ -22,8 +22,8 @@ def gradient(
     preset: Annotated[
         str | None, _setting("monte-carlo (default), or a grid: coarse, honeywell, indra-navia.")
     ] = None,
-    trials: Annotated[float | None, _setting("For Monte Carlo. [default: 1e7]")] = None,
-    seed: Annotated[int, Option(help="For Monte Carlo.")] = 0,
+    trials: Annotated[float | None, _setting("For Monte Carlo: 1e6, or 1e7 if plain.")] = None,
+    seed: Annotated[int, Option(help="For Monte Carlo and the search.")] = 0,
     settings: Annotated[Path | None, _setting("TOML file that changes the preset.")] = None,
     distance_m: Annotated[float | None, _setting("From the station to the threshold.")] = None,
     monitors: Annotated[
@@ -45,6 +45,12 @@ def gradient(
     workers: Workers = None,
     scheduler: Scheduler = None,
     checkpoint: Checkpoint = None,
+    sampling: Annotated[
+        str | None, _setting("For Monte Carlo: importance (the default) or plain.")
+    ] = None,
+    siting: Annotated[
+        bool, Option(help="Find the largest distance that meets the limit, Y_EIG and M_EIG.")
+    ] = True,
     as_json: AsJson = False,
 ) -> None:
     """GAST D range errors and missed detection over the ionospheric threat space."""
@@ -72,12 +78,14 @@ def gradient(
     result = study.gradient_study(
         chosen,
         method=method,
-        trials=study.DEFAULT_TRIALS if trials is None else trials,
+        trials=trials,
         seed=seed,
         workers=workers,
         scheduler=scheduler,
         checkpoint=checkpoint,
         progress=True,
+        sampling=sampling,
+        siting=siting,
     )
     if out is not None:
         outputs.write_gradient_study(result, out)

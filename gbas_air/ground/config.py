@@ -85,7 +85,7 @@ class StationConfig:
     """The sigma of the nominal vertical ionospheric gradient."""
     sigma_vig_d_m_per_m: float = _within(4e-6, 0.0, 25.5e-6)
     """The same for GAST D."""
-    y_eig_m: float = _within(1.4, 0.0, 3.1)
+    y_eig_m: float = _within(1.2, 0.0, 3.1)
     """GAST D: the largest undetected ionospheric range error, at a threshold beside the station."""
     m_eig_m_per_km: float = _within(0.5, 0.0, 0.7)
     """How that grows with the threshold's distance. Both defaults are from the gradient study."""

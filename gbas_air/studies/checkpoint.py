@@ -18,6 +18,9 @@ from gbas_air.files import PathLike, read_text, write_text
 
 _Total = TypeVar("_Total")
 _KIND, _VERSION = "study checkpoint", 1
+# Settings that the first release lacked, at the values that it took for granted. At those they are
+# no part of a study's identity, so that its files resume.
+_ADDED: dict[str, object] = {"l5": True}
 
 
 class Checkpoint:
@@ -31,16 +34,16 @@ class Checkpoint:
         self._path = Path(path)
         self._study = hashlib.sha256(json.dumps(_encode(study)).encode()).hexdigest()
 
+    def is_begun(self) -> bool:
+        """Whether the file is there, and of this study."""
+        return self._path.exists() and bool(self._body()["study"] == self._study)
+
     def resume(self, initial: _Total) -> tuple[int, _Total]:
         """The number of chunks done and their total. A new file is started at once."""
         if not self._path.exists():
             self.save(0, initial)  # a folder that cannot be written should fail before the work
             return 0, initial
-        text = read_text(self._path)
-        try:
-            body = saving.loads(text, _KIND, _VERSION)
-        except GbasError as error:
-            raise GbasError(f"{self._path}: {error}") from None
+        body = self._body()
         if body["study"] != self._study:
             raise GbasError(
                 f"{self._path}: this checkpoint is of another study or other settings; "
@@ -53,6 +56,17 @@ class Checkpoint:
         """Replace the file, whole or not at all."""
         body = {"study": self._study, "done": done, "total": _encode(total)}
         write_text(self._path, saving.dumps(_KIND, _VERSION, body))
+
+    def _body(self) -> dict[str, Any]:
+        text = read_text(self._path)
+        try:
+            return saving.loads(text, _KIND, _VERSION)
+        except GbasError as error:
+            raise GbasError(f"{self._path}: {error}") from None
+
+
+def _counts(field: "attrs.Attribute[Any]", value: object) -> bool:
+    return field.name not in _ADDED or value != _ADDED[field.name]
 
 
 def _encode(value: Any) -> Any:
@@ -69,7 +83,7 @@ def _encode(value: Any) -> Any:
     if isinstance(value, dict):
         return {"dict": [_encode(list(pair)) for pair in value.items()]}
     if attrs.has(type(value)):
-        return _encode(attrs.asdict(value, recurse=False))
+        return _encode(attrs.asdict(value, recurse=False, filter=_counts))
     if isinstance(value, range):
         return repr(value)
     if isinstance(value, functools.partial):

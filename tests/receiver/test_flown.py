@@ -64,7 +64,7 @@ def test_gast_d_that_is_still_lost_at_200_ft_stays_lost(silent_s, dwell_s):
 def test_e_ig_grows_with_the_thresholds_distance_and_is_screened_on():
     """The station is 1500 m along the runway and 400 m beside it."""
     table = quietly()
-    assert table.e_ig_m == pytest.approx(1.4 + 0.5 * np.hypot(1.5, 0.4), abs=1e-4)
+    assert table.e_ig_m == pytest.approx(1.2 + 0.5 * np.hypot(1.5, 0.4), abs=1e-4)
     for axis, slopes in (
         ("vertical", table.satellites.s_vert),
         ("lateral", table.satellites.s_lat),

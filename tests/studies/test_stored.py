@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from gbas_air.studies.availability import AvailabilityStudy, box_sites, survey_sites
-from gbas_air.studies.gradient import gradient_study
+from gbas_air.studies.gradient import gradient_config, gradient_study
 from gbas_air.studies.screening import Location, ScreeningStudy, screen_day
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "v1"
@@ -24,8 +24,14 @@ def checkpoint(tmp_path):
 
 def test_a_version_1_gradient_checkpoint_goes_on_with_the_trials_that_it_began(checkpoint):
     summary = gradient_study(trials=140_000, checkpoint=checkpoint("gradient")).summary
-    assert summary["trials"] == 140_000
+    assert (summary["sampling"], summary["settings"]["duration_s"]) == ("plain", 410)
     assert summary["log10_p_hmi"] == pytest.approx(-19.039579438924466)
+
+
+def test_version_1_gradient_settings_keep_their_410_seconds_and_version_2_is_settled():
+    first, second = (FIXTURES.with_name(each) / "gradient-settings.toml" for each in ("v1", "v2"))
+    assert gradient_config(path=first) == gradient_config(path=second, duration_s=410)
+    assert gradient_config(path=second).duration_s == 1200
 
 
 def test_a_version_1_screening_checkpoint_resumes(checkpoint):

@@ -16,7 +16,7 @@ TRIALS, PLAIN_TRIALS = 2**21, 10_000
 PEAK_MEMORY = """
 import re, sys
 from gbas_air.studies.gradient import gradient_study
-gradient_study(trials=float(sys.argv[1]))
+gradient_study(trials=float(sys.argv[1]), sampling="plain")
 print(int(re.search("VmHWM:(.*)kB", open("/proc/self/status").read())[1]) * 1024 / 1e6)
 """
 
@@ -24,9 +24,11 @@ print(int(re.search("VmHWM:(.*)kB", open("/proc/self/status").read())[1]) * 1024
 @pytest.mark.parametrize("monitors", ["dsigma,ground-ccd,igm", "dsigma,air-ccd,ground-ccd,igm"])
 def test_monte_carlo_on_one_core(benchmark, monitors):
     """Sampling, probabilities and the tally are included."""
-    config = GradientConfig(monitors=monitors)
-    gradient_study(config, trials=1)
-    result = benchmark.pedantic(lambda: gradient_study(config, trials=TRIALS, workers=1), rounds=3)
+    config = GradientConfig(monitors=monitors, duration_s=410)
+    gradient_study(config, trials=1, sampling="plain")
+    result = benchmark.pedantic(
+        lambda: gradient_study(config, trials=TRIALS, workers=1, sampling="plain"), rounds=3
+    )
     assert result.trials == TRIALS
     threats = random_threats(config, np.random.default_rng(0), PLAIN_TRIALS)
     started_s = time.perf_counter()

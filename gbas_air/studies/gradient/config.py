@@ -17,7 +17,11 @@ Span: TypeAlias = tuple[float, float, float]
 
 MONITORS = ("dsigma", "air-ccd", "ground-ccd", "igm")
 DSIGMA_K_FFD = 5.61
-SETTINGS_VERSION = 1
+SETTINGS_VERSION = 2
+MAX_DISTANCE_M = 20e3
+# After the first the filters have settled. The second is Indra Navia's satellite that has just
+# risen, and what every preset had in version 1 of the settings and checkpoints.
+SETTLED_S, RISEN_S = 1200, 410
 MAX_STEPS = 10_000
 MAX_VALUES = 500
 # Close together at an edge, where the gradient monitor goes from blind to certain.
@@ -67,10 +71,10 @@ class GradientConfig:
     """The probability that it may have."""
     prior: float = _within(1.0, 1e-30, 1.0)
     """The probability that there is a wedge at all."""
-    distance_m: float = _within(5000.0, 0.0, 20e3)
+    distance_m: float = _within(5000.0, 0.0, MAX_DISTANCE_M)
     """From the station's centroid to the landing threshold."""
-    duration_s: int = _within(410, 210, 1200)
-    """How long both ends have tracked the satellite at landing, in whole seconds."""
+    duration_s: int = _within(SETTLED_S, 210, SETTLED_S)
+    """How long both ends have tracked the satellite at landing. 1200 settles the filters."""
 
     # The monitors
     monitors: tuple[str, ...] = attrs.field(
@@ -167,13 +171,13 @@ PRESETS = {
         ground_ccd_threshold_mps=0.02464,
         ground_ccd_sigma_mps=0.0043,
         dsigma_window_s=50.0,
+        duration_s=RISEN_S,
     ),
-    # About a fortieth of Honeywell's points. Negative beta only mirrors positive.
+    # About a twentieth of Honeywell's points. Negative beta only mirrors positive.
     "coarse": GradientConfig(
         width_km=(25.0, 75.0, 50.0),
         speed_mps=(-250.0, 250.0, 10.0),
         beta_deg=(0.0, 90.0, 15.0),
-        alpha_deg=(90.0, 270.0, 30.0),
     ),
 }
 
@@ -196,6 +200,8 @@ def _overlaid(config: GradientConfig, table: Mapping[str, Any], path: PathLike) 
         raise GbasError(f"{path}: {error}") from None
     if len(given) < len(table):
         raise GbasError(f"{path}: a key is given twice")
-    if (version := given.pop("version", SETTINGS_VERSION)) != SETTINGS_VERSION:
-        raise GbasError(f"{path}: version {version!r}; this release reads {SETTINGS_VERSION}")
+    if (version := given.pop("version", 1)) not in (1, SETTINGS_VERSION):
+        raise GbasError(f"{path}: version {version!r}; this release reads 1 and {SETTINGS_VERSION}")
+    if version == 1:
+        values["duration_s"] = RISEN_S
     return structure(values | given, GradientConfig, path)

@@ -1,5 +1,7 @@
 """From threats to range errors and probabilities of missed detection (Pullen 4.4)."""
 
+import functools
+
 import numpy as np
 from scipy.special import log_ndtr
 
@@ -21,10 +23,12 @@ STATISTICS = {
 }
 
 
-def fly_threats(config: GradientConfig, threats: Array[Threat]) -> Array[Outcome]:
+def fly_threats(
+    config: GradientConfig, threats: Array[Threat], distances_m: Floats | None = None
+) -> Array[Outcome]:
     """An outcome for each threat. The airborne CCD is NaN unless it has credit: it is slow."""
-    passes, model = _passes(config, threats), _model(config)
-    epochs = _epochs(config, model.leap)
+    passes = _passes(config, threats, config.distance_m if distances_m is None else distances_m)
+    model, epochs = _prepared(config)
     outcomes = Outcome.zeros(len(threats))
     fly_aircraft(passes, model, epochs, Batch.zeros(1)[0], outcomes)
     watch_station(passes, model, np.empty(len(epochs) + 1), outcomes)
@@ -52,7 +56,9 @@ def log_missed_detection(config: GradientConfig, outcomes: Array[Outcome]) -> Fl
     return log_p_md
 
 
-def _passes(config: GradientConfig, threats: Array[Threat]) -> Array[Pass]:
+def _passes(
+    config: GradientConfig, threats: Array[Threat], distance_m: float | Floats
+) -> Array[Pass]:
     passes = Pass.zeros(len(threats))
     passes["gradient"] = 1e-6 * threats["gradient_mm_km"]
     passes["width_m"] = threats["width_m"]
@@ -60,9 +66,15 @@ def _passes(config: GradientConfig, threats: Array[Threat]) -> Array[Pass]:
     passes["cos_beta"] = np.cos(np.radians(threats["beta_deg"]))
     passes["landing_mps"] = KNOT_MPS * threats["landing_speed_kt"]
     passes["air_depth_m"] = threats["depth_m"]
-    passes["ground_depth_m"] = threats["depth_m"] + station_upslope_m(threats, config.distance_m)
+    passes["ground_depth_m"] = threats["depth_m"] + station_upslope_m(threats, distance_m)
     passes["igm_span_m"] = config.igm_baseline_m * _igm_reach(config, threats["beta_deg"])
     return passes
+
+
+@functools.lru_cache(maxsize=4)
+def _prepared(config: GradientConfig) -> tuple[Model, Array[Epoch]]:
+    model = _model(config)
+    return model, _epochs(config, model.leap)
 
 
 def _model(config: GradientConfig) -> Model:

@@ -7,12 +7,13 @@ from pathlib import Path
 from gbas_air.files import PathLike, plain_json, write_text
 from gbas_air.formats.page import Page
 from gbas_air.sim.scenario_file import scenario_toml
+from gbas_air.studies.gradient.config import MAX_DISTANCE_M, GradientConfig
 from gbas_air.studies.gradient.plots import plot_front_speed, plot_missed_detection, plot_risk
-from gbas_air.studies.gradient.result import GradientResult
+from gbas_air.studies.gradient.result import ENOUGH_TRIALS, GradientResult
 from gbas_air.studies.gradient.scenarios import case_scenario
+from gbas_air.studies.gradient.siting import GradientSiting
 from gbas_air.studies.gradient.tally import WORST_CASES
 
-_FEW_TRIALS = 10.0
 _COLUMNS = {
     "error m": "{error_m:.3f}",
     "log10 P_MD": "{log10_p_md:.1f}",
@@ -27,28 +28,50 @@ _COLUMNS = {
 
 
 def verdict(result: GradientResult) -> str:
-    config = result.config
-    risk = f"with a missed-detection probability over {config.risk_limit / config.prior:.3g}"
-    if result.worst_error_m > config.error_limit_m:
-        over = f"{result.worst_error_m:.3f} m, over the limit of {config.error_limit_m:g} m"
-        return f"Not met: an error of {over}, comes {risk}."
-    return f"Met in these trials: no error over {config.error_limit_m:g} m comes {risk}."
+    """The worst case, which the requirement is about, and then the average over all wedges."""
+    config, summary = result.config, result.summary
+    risk = f"that is missed with a probability over {config.risk_limit / config.prior:.3g}"
+    found = f"the largest error found {risk} is {result.worst_error_m:.3f} m"
+    word, side = ("Met", "within") if summary["verdict"] == "met" else ("Not met", "over")
+    average = {"met": "is within", "not-met": "is over", "undecided": "is undecided against"}
+    return (
+        f"{word} in the worst case: {found}, {side} the limit of {config.error_limit_m:g} m.\n"
+        f"Averaged over all wedges, P(HMI) {average[summary['p_hmi_verdict']]} "
+        f"its limit of {config.risk_limit:g}."
+    )
 
 
 def facts(result: GradientResult) -> dict[str, str]:
     config, summary = result.config, result.summary
     p_hmi, at_risk = _probability(summary["log10_p_hmi"]), f"{result.error_at_risk_m:.2f} m"
-    if result.method == "monte-carlo":
-        p_hmi += f" +/- {summary['p_hmi_standard_error']:.1e}"
+    if result.method == "grid":
+        p_hmi, at_risk = (f"{each}, of the grid's points only" for each in (p_hmi, at_risk))
+    else:
+        p_hmi += " ({:.1e} to {:.1e})".format(*summary["p_hmi_interval"])
         at_risk += " ({:.2f} to {:.2f})".format(*summary["error_at_risk_interval_m"])
         p_hmi += _caveat(summary["p_hmi_effective_trials"])
         at_risk += _caveat(summary["error_at_risk_effective_trials"])
+    how = f"{result.sampling} sampling" if result.sampling else result.method
+    among = f"{summary['trials_worst_error_m']:.3f} m among the trials"
     return {
-        "Trials": f"{result.trials:,} ({result.method})",
+        "Trials": f"{result.trials:,} ({how})",
         "Monitors": ", ".join(config.monitors) or "none",
-        "Worst undetected error": f"{result.worst_error_m:.3f} m",
+        "Satellite tracked for": f"{config.duration_s} s",
+        "Worst undetected error": f"{result.worst_error_m:.3f} m ({among})",
         f"P(HMI) at {config.error_limit_m:g} m": p_hmi,
         f"P(HMI) is {config.risk_limit:g} at": at_risk,
+    } | (_siting_facts(result.siting, config) if result.siting else {})
+
+
+def _siting_facts(siting: GradientSiting, config: GradientConfig) -> dict[str, str]:
+    reach, line = "none", "no Y_EIG and M_EIG are large enough"
+    if (reach_m := siting.largest_distance_m) is not None:
+        reach = f"{reach_m:.0f} m" + (" or more" if reach_m == MAX_DISTANCE_M else "")
+    if siting.y_eig_m is not None:
+        line = f"Y_EIG {siting.y_eig_m:g} m, M_EIG {siting.m_eig_m_per_km:g} m/km"
+    return {
+        "Largest distance from station to threshold": reach,
+        f"To broadcast, for thresholds within {config.distance_m:g} m": line,
     }
 
 
@@ -79,10 +102,11 @@ def _page(result: GradientResult) -> Page:
     page.facts(facts(result))
     page.figure(
         plot_missed_detection(result),
-        "Every trial (after Pullen et al. 2017, figure 13). The red corner should be empty. "
+        "Every trial, and the worst cases as rings (after Pullen et al. 2017, figure 13). "
+        "The red corner should be empty. "
         "Probabilities under 1e-30 are drawn on the lower edge.",
     )
-    page.figure(plot_risk(result), "P(HMI): the mean over all trials (after figure 16).")
+    page.figure(plot_risk(result), "P(HMI): the weighted mean over all trials (after figure 16).")
     page.figure(plot_front_speed(result), "The trials over the risk limit (after figure 17).")
     page.heading("Worst cases")
     page.table(*case_table(result))
@@ -93,7 +117,7 @@ def _page(result: GradientResult) -> Page:
 
 def _caveat(effective_trials: float) -> str:
     """A standard error says nothing of the rare cases that no trial has met."""
-    return ", from few trials: may be low" if effective_trials < _FEW_TRIALS else ""
+    return ", from few trials: may be far too low" if effective_trials < ENOUGH_TRIALS else ""
 
 
 def _probability(log10: float) -> str:

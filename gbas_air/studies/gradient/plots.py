@@ -6,7 +6,7 @@ import numpy as np
 
 from gbas_air.formats.page import BLUE, INK, RED, new_figure
 from gbas_air.jit import Floats
-from gbas_air.studies.gradient.result import GradientResult
+from gbas_air.studies.gradient.result import SIGMAS, GradientResult
 from gbas_air.studies.gradient.tally import (
     DECADE_CELL,
     DECADE_CELLS,
@@ -32,6 +32,8 @@ def plot_missed_detection(result: GradientResult) -> "Figure":
     lowest = config.risk_limit / config.prior
     axes.fill_between([config.error_limit_m, right_m], lowest, 1.0, color=RED, alpha=0.15)
     axes.plot([config.error_limit_m] * 2 + [right_m], [1.0, lowest, lowest], color=RED)
+    for case in result.worst_cases:
+        axes.plot(abs(case.error_m), 10.0**case.log10_p_md, "o", color=INK, fillstyle="none")
     axes.set(yscale="log", xlim=(0.0, right_m), ylim=(edges[-1], 1.0))
     axes.set(xlabel=_ERROR_LABEL, ylabel="Probability of missed detection")
     return figure
@@ -41,12 +43,12 @@ def plot_risk(result: GradientResult) -> "Figure":
     """P(HMI) against the error that counts as hazardous."""
     figure, axes = new_figure(height_in=4.0)
     config, (errors_m, p_hmi, spread) = result.config, result.risk_curve()
-    floor = 1e-11 * config.risk_limit
+    floor = 1e-5 * config.risk_limit
     axes.plot(errors_m, np.maximum(p_hmi, 0.1 * floor), color=BLUE, label="P(HMI)")
     if result.method == "monte-carlo":
-        low, high = np.maximum(p_hmi - 2.0 * spread, floor), np.maximum(p_hmi + 2.0 * spread, floor)
+        low, high = (np.maximum(p_hmi + each * spread, floor) for each in (-SIGMAS, SIGMAS))
         axes.fill_between(
-            errors_m, low, high, color=BLUE, alpha=0.2, lw=0, label="2 standard errors"
+            errors_m, low, high, color=BLUE, alpha=0.2, lw=0, label=f"{SIGMAS:g} standard errors"
         )
     axes.axhline(config.risk_limit, color=INK, linestyle=":", label="Risk limit")
     axes.axvline(config.error_limit_m, color=RED, label="Error limit")

@@ -61,7 +61,7 @@ def case_scenario(case: GradientCase, config: GradientConfig, name: str = "wedge
         site=Site(
             forward_m=-config.distance_m * math.cos(alpha),
             left_m=-config.distance_m * math.sin(alpha),
-            spacing_m=1.5 * config.igm_baseline_m,  # makes the shortest of its six that long
+            spacing_m=config.igm_baseline_m,  # no antenna reaches further than the study's
         ),
         flight=attrs.evolve(flight, lead_in_s=config.duration_s - _REPORTED_S),
         atmosphere=Atmosphere(ionosphere_m=0.0, gradient_mm_km=0.0, troposphere=False),

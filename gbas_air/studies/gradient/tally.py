@@ -20,6 +20,7 @@ BIN_M, BINS = 0.01, 2000
 ERROR_CELL_M, ERROR_CELLS = 0.025, 400
 DECADE_CELL, DECADE_CELLS = 0.25, 120
 SPEED_CELLS = 151
+_SAME_M = 1e-6
 _NEGLIGIBLE = -40.0  # e to this power is lost in a double's rounding
 
 
@@ -31,7 +32,7 @@ class Case(Outcome, Threat):
 class Tally:
     trials: int
     log_sums: Floats
-    """Logarithms of the sums of P_MD and of its square: a row a bin, then one for the limit."""
+    """Logarithms of the sums of weighted P_MD and its square: a row a bin, one for the limit."""
     by_risk: Floats
     """The steepest gradient seen in each cell of error and P_MD, or 0."""
     by_speed: Floats
@@ -50,9 +51,15 @@ class Tally:
         )
 
 
-def tally_of(config: GradientConfig, threats: Array[Threat], outcomes: Array[Outcome]) -> Tally:
+def tally_of(
+    config: GradientConfig,
+    threats: Array[Threat],
+    outcomes: Array[Outcome],
+    log_weights: Floats | None = None,
+) -> Tally:
     tally = Tally.empty()
-    _add_all(threats, outcomes, config.error_limit_m, tally.log_sums, tally.by_risk)
+    log_risks = outcomes["log_p_md"] + (0.0 if log_weights is None else log_weights)
+    _add_all(threats, outcomes, log_risks, config.error_limit_m, tally.log_sums, tally.by_risk)
     missed = outcomes["log_p_md"] > math.log(config.risk_limit / config.prior)
     threats, outcomes = threats[missed], outcomes[missed]
     errors_m = np.abs(outcomes["error_m"])
@@ -70,14 +77,17 @@ def cases_of(threats: Array[Threat], outcomes: Array[Outcome]) -> Array[Case]:
     return Case.array([threat + outcome for threat, outcome in pairs])
 
 
+def largest_cases(cases: Array[Case], apart_m: float = _SAME_M) -> Array[Case]:
+    return cases[_largest(np.abs(cases["error_m"]), apart_m)]
+
+
 def merged(first: Tally, second: Tally) -> Tally:
-    cases = Case.array(first.worst.tolist() + second.worst.tolist())
     return Tally(
         first.trials + second.trials,
         np.logaddexp(first.log_sums, second.log_sums),
         np.maximum(first.by_risk, second.by_risk),
         np.maximum(first.by_speed, second.by_speed),
-        cases[_largest(np.abs(cases["error_m"]))],
+        largest_cases(Case.array(first.worst.tolist() + second.worst.tolist())),
     )
 
 
@@ -91,13 +101,13 @@ def _relative_speed_mps(threats: Array[Threat]) -> Floats:
     return np.asarray(threats["speed_mps"] * np.where(station_upslope_m(threats, 1.0) > 0, -1, 1))
 
 
-def _largest(errors_m: Floats) -> Ints:
+def _largest(errors_m: Floats, apart_m: float = _SAME_M) -> Ints:
     """One of each size: a grid holds mirror images, and widths that make no difference."""
     chosen: list[int] = []
     left_m = errors_m.copy()
     while len(chosen) < WORST_CASES and left_m.max(initial=-1.0) >= 0.0:
         chosen.append(int(left_m.argmax()))
-        left_m[left_m > left_m[chosen[-1]] - 1e-6] = -1.0
+        left_m[left_m > left_m[chosen[-1]] - apart_m] = -1.0
     return np.array(chosen, np.int64)
 
 
@@ -105,22 +115,23 @@ def _largest(errors_m: Floats) -> Ints:
 def _add_all(
     threats: Array[Threat],
     outcomes: Array[Outcome],
+    log_risks: Floats,
     limit_m: float,
     log_sums: Floats,
     by_risk: Floats,
 ) -> None:
     for index in range(len(outcomes)):
         error_m, log_p_md = abs(outcomes[index].error_m), outcomes[index].log_p_md
-        _add(log_sums, min(int(error_m / BIN_M), BINS - 1), log_p_md)
+        _add(log_sums, min(int(error_m / BIN_M), BINS - 1), log_risks[index])
         if error_m > limit_m:
-            _add(log_sums, BINS, log_p_md)
+            _add(log_sums, BINS, log_risks[index])
         row = min(int(error_m / ERROR_CELL_M), ERROR_CELLS - 1)
         column = int(min(-log_p_md / (math.log(10.0) * DECADE_CELL), DECADE_CELLS - 1.0))
         by_risk[row, column] = max(by_risk[row, column], threats[index].gradient_mm_km)
 
 
 @kernel
-def _add(log_sums: Floats, row: int, log_p_md: float) -> None:
-    if log_p_md - log_sums[row, 0] > _NEGLIGIBLE:
-        log_sums[row, 0] = np.logaddexp(log_sums[row, 0], log_p_md)
-        log_sums[row, 1] = np.logaddexp(log_sums[row, 1], 2.0 * log_p_md)
+def _add(log_sums: Floats, row: int, log_risk: float) -> None:
+    if log_risk - log_sums[row, 0] > _NEGLIGIBLE:
+        log_sums[row, 0] = np.logaddexp(log_sums[row, 0], log_risk)
+        log_sums[row, 1] = np.logaddexp(log_sums[row, 1], 2.0 * log_risk)

@@ -1,4 +1,4 @@
-"""The threat space of Pullen 2.1, walked as a grid or sampled at random.
+"""The threat space of Pullen 2.1, walked as a grid, sampled at random, or mapped onto a cube.
 
 Depth is distance up the wedge's slope from its low edge. The delay is the gradient times the depth,
 from 0 up to the width.
@@ -14,6 +14,11 @@ from gbas_air.records import Array, Record
 from gbas_air.sim.flight import Flight
 from gbas_air.studies.gradient.config import GradientConfig, Span
 from gbas_air.studies.gradient.records import INTERVAL_S
+
+# The cube's axes are the five spans, the landing speed and the timing.
+DIMENSIONS, GRADIENT, SPEED, BETA, TIMING = 7, 0, 2, 3, 6
+# Points spread evenly within this distance of an edge and under this speed, and by ratio beyond.
+_EDGE_M, _SLOW_MPS = 50.0, 4.0
 
 
 class Threat(Record):
@@ -42,7 +47,7 @@ def speed_profile(landing_speed_kt: float, duration_s: float) -> Flight:
     )
 
 
-def station_upslope_m(threats: Array[Threat], distance_m: float) -> Floats:
+def station_upslope_m(threats: Array[Threat], distance_m: float | Floats) -> Floats:
     """The station's depth less the threshold's. Alpha turns west and beta east, so they add."""
     return np.asarray(distance_m * np.cos(np.radians(threats["alpha_deg"] + threats["beta_deg"])))
 
@@ -66,13 +71,41 @@ def random_threats(
     config: GradientConfig, generator: np.random.Generator, count: int
 ) -> Array[Threat]:
     """Uniform in every parameter, with the aircraft landing inside the wedge (Pullen fig. 15)."""
-    *shares, profile, timing = generator.random((count, 7)).T
+    points = generator.random((count, DIMENSIONS))
+    threats = _wedges_at(config, points)
+    threats["depth_m"] = points[:, TIMING] * threats["width_m"]
+    return threats
+
+
+def threats_at(
+    config: GradientConfig, points: Floats, outside_m: float, distance_m: float | Floats
+) -> tuple[Array[Threat], Floats]:
+    """The threats at points of the unit cube, and the density of `random_threats` there.
+
+    The worst wedges are slow and have an edge within metres of the station, so both are magnified.
+    The timing runs from the station `outside_m` short of the low edge to as far beyond the high.
+    """
+    threats, timing = _wedges_at(config, points), points[:, TIMING]
+    width_m, inward = threats["width_m"], 1.0 - np.abs(4.0 * timing - 2.0)
+    stretch = np.arcsinh(np.where(inward > 0.0, 0.5 * width_m, outside_m) / _EDGE_M)
+    inside_m = _EDGE_M * np.sinh(inward * stretch)
+    station_m = np.where(timing < 0.5, inside_m, width_m - inside_m)
+    threats["depth_m"] = depth_m = station_m - station_upslope_m(threats, distance_m)
+    density = 4.0 * stretch * np.hypot(_EDGE_M, inside_m) / width_m
+    slowest, fastest = np.arcsinh(np.array(config.speed_mps[:2]) / _SLOW_MPS)
+    if spread_mps := config.speed_mps[1] - config.speed_mps[0]:
+        threats["speed_mps"] = _SLOW_MPS * np.sinh(slowest + (fastest - slowest) * points[:, SPEED])
+        density *= (fastest - slowest) * np.hypot(_SLOW_MPS, threats["speed_mps"]) / spread_mps
+    return threats, density * ((depth_m >= 0.0) & (depth_m <= width_m))
+
+
+def _wedges_at(config: GradientConfig, points: Floats) -> Array[Threat]:
+    *shares, profile, _ = points.T
     spans = zip(_spans(config), shares, strict=True)
     wedge = [low + (high - low) * share for (low, high, _), share in spans]
     speeds_kt = np.array(config.landing_speeds_kt)
-    threats = _threats(config, *wedge, speeds_kt[(profile * len(speeds_kt)).astype(int)])
-    threats["depth_m"] = timing * threats["width_m"]
-    return threats
+    chosen_kt = speeds_kt.take((profile * len(speeds_kt)).astype(int), mode="clip")
+    return _threats(config, *wedge, chosen_kt)
 
 
 def _threats(

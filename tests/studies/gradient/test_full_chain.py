@@ -25,7 +25,11 @@ FLOOR_M = 0.002  # the chain leaves up to this on satellites that no wedge touch
 # The station reports peaks, so nothing is readmitted. Two antennas make one known baseline; over
 # 475 mm/km it would hold more than half a cycle, which the station cannot resolve on a new track.
 CONFIG = GradientConfig(
-    monitors=MONITORS, readmit_delay_s=1200, igm_bearings_deg=(0.0,), gradient_mm_km=(200, 470, 10)
+    duration_s=410,
+    monitors=MONITORS,
+    readmit_delay_s=1200,
+    igm_bearings_deg=(0.0,),
+    gradient_mm_km=(200, 470, 10),
 )
 
 
@@ -90,8 +94,8 @@ def test_fifty_sampled_cases_agree_to_within_broadcast_quantisation():
 
 
 def test_a_written_worst_case_flies_undetected_with_the_studys_error(tmp_path):
-    config = GradientConfig(gradient_mm_km=(450, 500, 10), speed_mps=(0, 50, 10), risk_limit=0.4)
-    result = gradient_study(config, trials=20_000)
+    config = GradientConfig(risk_limit=0.5, prior=0.6)  # missed five times in six, so without noise
+    result = gradient_study(config, trials=20_000, sampling="plain")
     write_gradient_study(result, tmp_path)
     run = fly(tmp_path / "worst-1.toml")
     (satellite,) = run.simulation.faulty_satellites

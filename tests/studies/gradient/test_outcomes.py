@@ -33,6 +33,7 @@ def p_md(config=None, **statistics):
     "changes",
     [
         {},
+        {"duration_s": 1200},
         {"dsigma_window_s": 0.0, "readmit_delay_s": 0.0, "igm_delay_s": 0.0},
         {"speed_mps": (-170.0, 170.0, 1.0), "duration_s": 900, "readmit_delay_s": 10.0},
         {"dsigma_distance_m": 18000.0, "duration_s": 210, "distance_m": 9000.0},
@@ -40,7 +41,8 @@ def p_md(config=None, **statistics):
     ],
 )
 def test_the_kernels_agree_with_a_plain_simulation_of_every_epoch(changes):
-    config = gradient_config("honeywell", monitors=MONITORS, width_km=(5.0, 60.0, 1.0), **changes)
+    config = gradient_config("honeywell", monitors=MONITORS, width_km=(5.0, 60.0, 1.0))
+    config = attrs.evolve(config, **{"duration_s": 410} | changes)
     generator = np.random.default_rng(1)
     threats = random_threats(config, generator, 600)
     threats["depth_m"] += generator.normal(0.0, 20e3, len(threats))  # also before and after it
@@ -73,8 +75,8 @@ def test_flying_down_a_still_slope_adds_twice_the_filters_lag():
 
 
 def test_a_wedge_that_is_elsewhere_does_nothing():
-    assert outcome(depth_m=-1e5).tolist()[:2] == (0.0, 0.0)
-    assert outcome(depth_m=-1e5)["log_p_md"] == pytest.approx(0.0, abs=1e-3)
+    assert outcome(depth_m=-1e6).tolist()[:2] == (0.0, 0.0)
+    assert outcome(depth_m=-1e6)["log_p_md"] == pytest.approx(0.0, abs=1e-3)
 
 
 @pytest.mark.parametrize(("inside_m", "seen_mm_km"), [(-100, 0), (0, 200), (50, 300), (100, 400)])

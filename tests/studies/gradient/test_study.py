@@ -9,22 +9,12 @@ import numpy as np
 import pytest
 
 from gbas_air.errors import GbasError
-from gbas_air.studies.gradient import GradientConfig, gradient_study, study
+from gbas_air.studies.gradient import GradientConfig, gradient_config, gradient_study, study
 from gbas_air.studies.gradient.outcomes import fly_threats
 from gbas_air.studies.gradient.records import Outcome
 from gbas_air.studies.gradient.result import GradientResult
 from gbas_air.studies.gradient.tally import merged, tally_of
 from gbas_air.studies.gradient.threats import Threat, random_threats
-
-# The slow, steep wedges, on a thin grid.
-SMALL_GRID = GradientConfig(
-    gradient_mm_km=(500, 500, 1),
-    width_km=(25, 25, 1),
-    speed_mps=(-250, 250, 10),
-    beta_deg=(0, 90, 15),
-    alpha_deg=(90, 270, 30),
-    landing_speeds_kt=(161,),
-)
 
 
 @pytest.fixture
@@ -72,24 +62,50 @@ def test_merged_tallies_give_what_the_trials_give_when_all_are_kept():
     assert summary["p_hmi"] == pytest.approx(hazards.mean())
     assert summary["p_hmi_standard_error"] == pytest.approx(hazards.std() / math.sqrt(30_000))
     assert summary["p_hmi_effective_trials"] == pytest.approx(hazards.sum() ** 2 / sum(hazards**2))
-    largest_m = sorted(errors_m[p_md > 1e-6], reverse=True)[:5]
-    assert [abs(case["error_m"]) for case in summary["worst_cases"]] == largest_m
+    assert summary["worst_error_m"] == errors_m[p_md > 1e-6].max()
     at_m = summary["error_at_risk_m"]
     assert np.mean(p_md * (errors_m > at_m)) <= 1e-6 < np.mean(p_md * (errors_m > at_m - 0.01))
 
 
 @pytest.mark.parametrize("off", ["dsigma", "igm"])
 def test_turning_a_monitor_off_makes_the_results_worse(off):
-    fewer = attrs.evolve(SMALL_GRID, monitors=set(SMALL_GRID.monitors) - {off})
-    with_it, without = (gradient_study(each, method="grid") for each in (SMALL_GRID, fewer))
-    assert with_it.worst_error_m < 2.75 < without.worst_error_m  # the first is Pullen 4.3.1.4
+    fewer = GradientConfig(monitors={"dsigma", "ground-ccd", "igm"} - {off})
+    with_it, without = (
+        gradient_study(each, trials=5e4, sampling="plain") for each in (None, fewer)
+    )
+    assert with_it.worst_error_m + 1.0 < without.worst_error_m
     assert with_it.error_at_risk_m < without.error_at_risk_m
+
+
+def test_a_grid_that_steps_over_the_worst_wedge_does_not_pass_for_that():
+    thin = GradientConfig(
+        gradient_mm_km=(500, 500, 1),
+        width_km=(25, 25, 1),
+        beta_deg=(0, 90, 15),
+        alpha_deg=(90, 270, 30),
+    )
+    summary = gradient_study(thin, method="grid").summary
+    assert summary["trials_worst_error_m"] < 2.75 < summary["worst_error_m"]
+    assert (summary["verdict"], summary["p_hmi_verdict"]) == ("not-met", "undecided")
+
+
+def test_the_coarse_grid_holds_the_angle_at_which_honeywells_fails():
+    steepest = gradient_config("coarse", gradient_mm_km=(500, 500, 1), speed_mps=(0, 20, 10))
+    assert gradient_study(steepest, method="grid").summary["trials_worst_error_m"] > 2.75
+
+
+def test_a_few_plain_trials_decide_nothing_about_the_mean():
+    summary = gradient_study(trials=5e4, sampling="plain").summary
+    assert summary["p_hmi"] < 1e-15
+    assert (summary["p_hmi_verdict"], summary["p_hmi_passes"]) == ("undecided", False)
 
 
 def test_turning_the_ground_ccd_off_makes_fast_shallow_wedges_worse():
     fast = GradientConfig(gradient_mm_km=(200, 260, 20), speed_mps=(200, 750, 10))
     fewer = attrs.evolve(fast, monitors="dsigma,igm")
-    with_it, without = (gradient_study(each, trials=50_000) for each in (fast, fewer))
+    with_it, without = (
+        gradient_study(each, trials=50_000, sampling="plain") for each in (fast, fewer)
+    )
     assert with_it.worst_error_m < without.worst_error_m
     assert with_it.error_at_risk_m < without.error_at_risk_m
 
@@ -117,7 +133,7 @@ def test_an_interrupted_study_resumes_to_the_same_bits(tmp_path, monkeypatch):
     assert json.loads(path.read_text())["body"]["done"] == 4
     assert bits(gradient_study(trials=20_000, checkpoint=path)) == bits(gradient_study(trials=2e4))
     with pytest.raises(GbasError, match="other settings"):
-        gradient_study(GradientConfig(distance_m=4e3), trials=20_000, checkpoint=path)
+        gradient_study(trials=20_000, checkpoint=path, sampling="plain")
 
 
 @pytest.mark.usefixtures("small_chunks")
@@ -162,6 +178,8 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_bits(monkeypatch, clu
         ({"trials": 1.5}, "trials must be"),
         ({"trials": math.nan}, "trials must be"),
         ({"trials": 1e13}, "trials must be"),
+        ({"sampling": "plane"}, "did you mean 'plain'"),
+        ({"method": "grid", "sampling": "plain"}, "sampling is for"),
         ({"seed": -1}, "seed must be"),
         ({"method": "gird"}, "did you mean 'grid'"),
         (

@@ -71,7 +71,7 @@ def test_a_version_1_settings_file_changes_a_preset_and_keywords_change_both():
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("version = 2", "version 2"),
+        ("version = 3", "version 3"),
         ("distanse_m = 1", "did you mean 'distance_m'"),
         ("distance_m = 1\nDistance_M = 2", "twice"),
         ("distance_m = nan", "distance_m must be"),
