@@ -36,6 +36,8 @@ INTERNAL_MEMBERS = {
     "ExternalReceiver": {"start", "step", "outputs", "satellites"},
     "Flight": {"distance_m"},
     "Location": {"position_m"},
+    "Result": {"findings"},
+    "Vector": {"files", "own_names"},
     "ScreeningStudy": {"problem"},
 }
 # Results: users read these, and do not construct them.

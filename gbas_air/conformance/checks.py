@@ -57,17 +57,17 @@ def _differences(field: str, expected: Any, got: Any, tolerance: float) -> Itera
     elif isinstance(expected, list) and isinstance(got, list) and len(expected) == len(got):
         for index, (each, found) in enumerate(zip(expected, got, strict=True)):
             yield from _differences(f"{field}[{index}]", each, found, tolerance)
-    elif _is_number(expected):
-        if not (_is_number(got) and expected - tolerance <= got <= expected + tolerance):
+    elif is_number(expected):
+        if not (is_number(got) and expected - tolerance <= got <= expected + tolerance):
             yield Mismatch(field, expected, got, tolerance)
-    elif expected != got or _is_number(got):  # 1 is not true
+    elif expected != got or is_number(got):  # 1 is not true
         yield Mismatch(field, expected, got)
 
 
 def _in_range(check: Mapping[str, Any], got: Any) -> bool:
     if "min" not in check and "max" not in check:
         return True
-    return _is_number(got) and bool(check.get("min", got) <= got <= check.get("max", got))
+    return is_number(got) and bool(check.get("min", got) <= got <= check.get("max", got))
 
 
 def _has_names(check: Mapping[str, Any], got: Any) -> bool:
@@ -81,7 +81,7 @@ def _has_names(check: Mapping[str, Any], got: Any) -> bool:
     )
 
 
-def _is_number(value: Any) -> TypeGuard[float]:
+def is_number(value: Any) -> TypeGuard[float]:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 

@@ -5,9 +5,11 @@ import json
 import math
 import os
 import queue
+import re
 import shlex
 import signal
 import subprocess
+import sys
 import threading
 from collections import deque
 from collections.abc import Mapping, Sequence
@@ -23,6 +25,7 @@ PROTOCOL_VERSION = 1
 MAX_ANSWER_BYTES = 2**20
 _MOST_FALSE_STARTS = 3
 _EXIT_WAIT_S = 1.0
+_WINDOWS_PATH = re.compile(r"""\s*["']?(\.\.?|[A-Za-z]:)\\""")
 
 
 class ExternalReceiver:
@@ -36,7 +39,7 @@ class ExternalReceiver:
 
     def __init__(self, command: str | Sequence[str], timeout_s: float = 10.0) -> None:
         try:
-            self._command = shlex.split(command) if isinstance(command, str) else list(command)
+            self._command = _words_of(command) if isinstance(command, str) else list(command)
         except ValueError as error:
             raise GbasError(f"the receiver's command {command!r}: {error}") from None
         if not self._command:
@@ -131,6 +134,17 @@ class ExternalReceiver:
 def _burst(time_s: float, data: bytes, frequency_mhz: float | None) -> dict[str, Any]:
     told = {} if frequency_mhz is None else {"frequency_mhz": frequency_mhz}
     return {"time_s": time_s, "hex": data.hex().upper(), **told}
+
+
+def _words_of(command: str) -> list[str]:
+    """As a shell would split it. On Windows, and in its paths, a backslash escapes nothing."""
+    words = shlex.shlex(command, posix=True)
+    words.whitespace_split, words.commenters = True, ""
+    if sys.platform == "win32" or _WINDOWS_PATH.match(command):
+        words.escape = ""
+    if sys.platform == "win32" and not command.lstrip().startswith("'"):
+        words.quotes = '"'  # an apostrophe there is part of a name
+    return list(words)
 
 
 def _measurement(satellite: str, values: tuple[Any, ...]) -> dict[str, Any]:

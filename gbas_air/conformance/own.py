@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
@@ -13,9 +13,9 @@ from gbas_air.conformance.timelines import Epoch
 from gbas_air.errors import GbasError
 from gbas_air.integrity.one_sky import Situation
 from gbas_air.receiver.config import ReceiverConfig
-from gbas_air.receiver.output import Output
-from gbas_air.receiver.receiver import Receiver
-from gbas_air.settings import structure, unknown
+from gbas_air.receiver.output import Output, Table
+from gbas_air.receiver.receiver import Receiver, Recording
+from gbas_air.settings import structure
 
 
 class OwnReceiver:
@@ -27,10 +27,7 @@ class OwnReceiver:
     _output: Output
 
     def compute(self, computation: str, inputs: Mapping[str, Any]) -> Mapping[str, Any]:
-        if computation not in COMPUTATIONS:
-            raise ReceiverError(unknown("computation", computation, COMPUTATIONS))
-        function = COMPUTATIONS[computation]
-        kinds = _input_types(function, inputs)
+        function, kinds = COMPUTATIONS[computation], input_types(computation)
         try:
             return function(**{name: structure(inputs[name], kinds[name], name) for name in inputs})
         except GbasError as error:
@@ -51,6 +48,10 @@ class OwnReceiver:
             self._receiver.receive_vdb(data, time_s, frequency_mhz)
         self._output = self._receiver.step(epoch.measurements)
 
+    def run(self, recording: Recording) -> Table:
+        """Many epochs at once."""
+        return self._receiver.run(recording)
+
     def outputs(self) -> Mapping[str, Any]:
         return _named_values(self._output)
 
@@ -58,25 +59,22 @@ class OwnReceiver:
         return {each.satellite: _named_values(each) for each in self._output.satellites}
 
 
-def _input_types(function: Callable[..., Any], inputs: Mapping[str, Any]) -> dict[str, Any]:
-    """A misspelt or missing input is the vector's mistake, and must not pass for a refusal."""
+@functools.cache
+def input_types(computation: str) -> dict[str, Any]:
+    """What each input of a computation is checked against."""
     kinds: dict[str, Any] = {}
-    for name, parameter in inspect.signature(function).parameters.items():
+    for name, parameter in inspect.signature(COMPUTATIONS[computation]).parameters.items():
         if parameter.kind is parameter.VAR_KEYWORD:
             kinds |= {field.name: field.type for field in attrs.fields(Situation)}
-        elif name in inputs or parameter.default is not parameter.empty:
-            kinds[name] = parameter.annotation
         else:
-            raise ReceiverError(f"{function.__name__} needs the input {name}")
-    for name in inputs.keys() - kinds:
-        raise ReceiverError(unknown("input", name, kinds))
+            kinds[name] = parameter.annotation
     return kinds
 
 
 def _named_values(output: Any) -> dict[str, Any]:
-    return {name: getattr(output, name) for name in _public_names(output.__class__)}
+    return {name: getattr(output, name) for name in public_names(output.__class__)}
 
 
 @functools.cache
-def _public_names(kind: Any) -> list[str]:
+def public_names(kind: Any) -> list[str]:
     return [field.name for field in attrs.fields(kind) if not field.name.startswith("_")]

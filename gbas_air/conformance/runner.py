@@ -2,19 +2,22 @@
 
 import math
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
 
+from gbas_air.conformance.black_box.catalogue import script_of
+from gbas_air.conformance.black_box.flying import fly
+from gbas_air.conformance.black_box.judging import Allowance, Findings, judge
 from gbas_air.conformance.checks import Mismatch, mismatches
 from gbas_air.conformance.own import OwnReceiver
 from gbas_air.conformance.subject import ReceiverError, Subject, UnsupportedError
-from gbas_air.conformance.timelines import epochs_of
-from gbas_air.conformance.vectors import Vector
+from gbas_air.conformance.timelines import SAME_EPOCH_S, epochs_of, span_of
+from gbas_air.conformance.vectors import BUILT_IN, Vector
+from gbas_air.conformance.written.names import check_vector
 
 PASSED, FAILED, UNSUPPORTED = "passed", "failed", "unsupported"
-_SAME_EPOCH_S = 1e-3
 _MOST_SHOWN = 5
 
 
@@ -30,6 +33,9 @@ class Result:
     problem: str = ""
     """What else went wrong, such as a crash, or why the vector is unsupported."""
     elapsed_s: float = 0.0
+    missing: tuple[str, ...] = ()
+    """The outputs that a procedure would also have checked, had the receiver given them."""
+    findings: Findings | None = attrs.field(default=None, repr=False)
 
     @property
     def message(self) -> str:
@@ -40,9 +46,53 @@ class Result:
         return "\n".join(filter(None, lines))
 
 
-def run_vector(vector: Vector, receiver: Subject | None = None) -> Result:
-    """Run a vector on our receiver, or on an `ExternalReceiver`. A bad file raises GbasError."""
-    subject, started_s = receiver or OwnReceiver(), time.perf_counter()
+def run_vector(
+    vector: Vector, receiver: Subject | None = None, allowance: Allowance | None = None
+) -> Result:
+    """Run a vector or a procedure on our receiver, or on an `ExternalReceiver`.
+
+    A mistake in the vector or its files raises GbasError. `allowance` is for procedures.
+    """
+    return next(run_vectors([vector], receiver or OwnReceiver(), allowance or Allowance()))
+
+
+def run_vectors(
+    vectors: Sequence[Vector], subject: Subject, allowance: Allowance
+) -> Iterator[Result]:
+    """All are checked before any is run. The built-in ones are checked by our own tests."""
+    for vector in vectors:
+        if vector.content["kind"] != "procedure" and BUILT_IN not in vector.path.parents:
+            check_vector(vector, for_ours=not subject.may_omit_outputs)
+    for vector in vectors:
+        started_s, is_procedure = time.perf_counter(), vector.content["kind"] == "procedure"
+        result = (
+            _procedure(vector, subject, allowance) if is_procedure else _stored(vector, subject)
+        )
+        yield attrs.evolve(result, elapsed_s=time.perf_counter() - started_s)
+
+
+def result_of(vector: Vector, findings: Findings) -> Result:
+    """A procedure passes only if each of its statements could be judged."""
+    if wrong := findings.mismatches():
+        return Result(vector, FAILED, wrong, missing=findings.missing, findings=findings)
+    status = UNSUPPORTED if findings.unproven else PASSED
+    return Result(
+        vector, status, problem="; ".join(findings.unproven[:3]), missing=findings.missing
+    )
+
+
+def _procedure(vector: Vector, subject: Subject, allowance: Allowance) -> Result:
+    script = script_of(vector)
+    try:
+        trace = fly(subject, script.config, script.recordings())
+    except UnsupportedError as error:
+        return Result(vector, UNSUPPORTED, problem=str(error))
+    except ReceiverError as error:
+        return Result(vector, FAILED, problem=str(error))
+    return result_of(vector, judge(script.statements, trace, allowance))
+
+
+def _stored(vector: Vector, subject: Subject) -> Result:
     run = _timeline if vector.content["kind"] == "timeline" else _computation
     found, status, problem = [], PASSED, ""
     try:
@@ -58,13 +108,15 @@ def run_vector(vector: Vector, receiver: Subject | None = None) -> Result:
     elif found and status == PASSED:
         absent = ", ".join(dict.fromkeys(each.field for each in found))
         status, problem = UNSUPPORTED, f"the receiver gives no {absent:.300}"
-    return Result(vector, status, tuple(wrong), problem, time.perf_counter() - started_s)
+    return Result(vector, status, tuple(wrong), problem)
 
 
-def assert_conforms(vector: Vector, receiver: Subject | None = None) -> None:
+def assert_conforms(
+    vector: Vector, receiver: Subject | None = None, allowance: Allowance | None = None
+) -> None:
     """For pytest: fails with the reasons, and skips a vector that the receiver does not support."""
     __tracebackhide__ = True
-    result = run_vector(vector, receiver)
+    result = run_vector(vector, receiver, allowance)
     if result.status == UNSUPPORTED:
         import pytest
 
@@ -90,14 +142,13 @@ class _Expectation:
     content: Mapping[str, Any]
     first_s: float
     last_s: float
-    met_an_epoch: bool = False
     settled: bool = False
     found: list[Mismatch] = attrs.Factory(list)
 
     @classmethod
     def of(cls, content: Mapping[str, Any]) -> "_Expectation":
-        times_s = [content[key] for key in ("at_s", "from_s", "to_s", "by_s") if key in content]
-        return cls(content, times_s[0] - _SAME_EPOCH_S, times_s[-1] + _SAME_EPOCH_S)
+        first_s, last_s = span_of(content)
+        return cls(content, first_s - SAME_EPOCH_S, last_s + SAME_EPOCH_S)
 
     def see(self, subject: Subject, epoch_s: float) -> None:
         found = list(mismatches(self.content.get("outputs", {}), subject.outputs()))
@@ -110,7 +161,6 @@ class _Expectation:
             self.found, self.settled = found, not wrong
         else:
             self.found, self.settled = found or self.found, wrong
-        self.met_an_epoch = True
 
 
 def _timeline(vector: Vector, subject: Subject) -> Iterator[Mismatch]:
@@ -135,7 +185,5 @@ def _timeline(vector: Vector, subject: Subject) -> Iterator[Mismatch]:
         active = [each for each in active if epoch_s <= each.last_s and not each.settled]
         for each in active:
             each.see(subject, epoch_s)
-    for number, each in enumerate(expectations):
+    for each in expectations:
         yield from each.found
-        if not each.met_an_epoch:
-            raise ReceiverError(f"expect[{number}] meets no epoch of the timeline")

@@ -6,7 +6,7 @@ import itertools
 import math
 import re
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
@@ -18,11 +18,11 @@ from gbas_air.files import decode_text
 from gbas_air.formats.packing import read_unpacked
 from gbas_air.formats.rinex.navigation import read_ephemerides
 from gbas_air.formats.rinex.observations import read_observations
-from gbas_air.formats.tables.reading import find_header
+from gbas_air.formats.tables.reading import find_header, is_comment
 from gbas_air.formats.vdb.log import hex_octets
 from gbas_air.gnss.ephemeris import Ephemeris
 from gbas_air.gnss.measurements import Measurements, Observation
-from gbas_air.gnss.signals import sv_of
+from gbas_air.gnss.satellites import sv_of
 from gbas_air.settings import choose
 from gbas_air.vdb.channels import is_on_frequency
 
@@ -30,6 +30,7 @@ _T = TypeVar("_T")
 Row: TypeAlias = dict[str, str]
 
 MAX_CSV_BYTES = 64 * 2**20
+SAME_EPOCH_S = 1e-3
 RANGES = ("code_m", "carrier_m", "code2_m", "carrier2_m")
 LOCKS = ("lost_lock", "lost_lock2")
 _EPHEMERIS_TYPES: dict[str, Any] = {field.name: field.type for field in attrs.fields(Ephemeris)}
@@ -67,6 +68,12 @@ def epochs_of(vector: Vector) -> Iterator[Epoch]:
         content.get("latency_s", 0.0),
         [(content["start_s"] + each["at_s"], each["channel"]) for each in retunes],
     )
+
+
+def span_of(expectation: Mapping[str, Any]) -> tuple[float, float]:
+    """Its first and last time, counted from `start_s`."""
+    times_s = [expectation[key] for key in ("at_s", "from_s", "to_s", "by_s") if key in expectation]
+    return times_s[0], times_s[-1]
 
 
 def deal(
@@ -127,7 +134,10 @@ def _ephemerides(path: Path) -> list[tuple[float, Ephemeris]]:
         return [(-math.inf, each) for each in read_ephemerides(path)]
 
     def parse(row: Row) -> tuple[float, Ephemeris]:
-        values = {name: kind(row[name]) for name, kind in _EPHEMERIS_TYPES.items()}
+        values: dict[str, Any] = {
+            name: _whole(name, row[name]) if kind is int else kind(row[name])
+            for name, kind in _EPHEMERIS_TYPES.items()
+        }
         return _time_s(row["received_s"]) if row.get("received_s") else -math.inf, Ephemeris(
             **values
         )
@@ -162,12 +172,20 @@ def _measurements(path: Path, band: str) -> list[Measurements]:
 def _observation(row: Row) -> tuple[float, tuple[Any, ...]]:
     """A time, and the values of an Observation record if the row names a satellite."""
     if not row["satellite"]:
+        if any(row.get(name) for name in RANGES):
+            raise GbasError("it has a range, but names no satellite")
         return _time_s(row["time_s"]), ()
     ranges_m = [float(row.get(name) or "nan") for name in RANGES]
     locks = [_LOCK_WORDS.get(row.get(name, "").lower()) for name in LOCKS]
     if None in locks:
         raise GbasError("lost_lock must be 1 or 0")
     return _time_s(row["time_s"]), (*ranges_m, _sv_of(row["satellite"]), *locks)
+
+
+def _whole(name: str, text: str) -> int:
+    if not float(text).is_integer():
+        raise GbasError(f"{name} must be a whole number, not {text!r}")
+    return int(float(text))
 
 
 def _time_s(text: str) -> float:
@@ -181,7 +199,7 @@ def _parsed(
 ) -> list[_T]:
     """Each row of a CSV file, which may have titles, # comments, or decimal commas."""
     text = decode_text(read_unpacked(path, MAX_CSV_BYTES), path)
-    lines = re.sub(r"(?m)^#.*", "", text).split("\n")
+    lines = ["" if _is_remark(line) else line for line in text.split("\n")]
     try:
         start, _, _ = find_header(lines, required)
     except csv.Error as error:
@@ -189,19 +207,34 @@ def _parsed(
     separator = max(",;\t", key=lines[start].count)
     if separator != ",":
         lines = [line.replace(",", ".") for line in lines]
+    for number, line in enumerate(lines[:start], 1):
+        if re.match(r"\s*\d{9}", line) and line.count(separator) == lines[start].count(separator):
+            raise GbasError(f"{path}, line {number}: a row of data stands above the header")
     lines[:start] = [""] * start  # blanked, not cut, so that line numbers hold
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    rows = filter(any, reader)
+    rows = filter(any, ([cell.strip() for cell in row] for row in reader))
     try:
-        names = [choose("column", name, [*required, *optional]) for name in next(rows, [])]
-        if wrong := [name for name in (*required, *names) if names.count(name) != 1]:
+        known = [*required, *optional]
+        names = [title and choose("column", title, known) for title in next(rows, [])]
+        if wrong := [name for name in (*required, *names) if name and names.count(name) != 1]:
             raise GbasError(f"the header must name {wrong[0]} once")
         return [parse(_named(names, cells)) for cells in rows]
     except (ValueError, csv.Error) as error:
         raise GbasError(f"{path}, line {reader.line_num}: {error!s:.200}") from None
 
 
+def _is_remark(line: str) -> bool:
+    """A # comment, but not a spreadsheet's #REF!, whose row must be refused rather than lost."""
+    return line.lstrip(' "').startswith("#") and is_comment(
+        re.split("[,;\t]", line.replace('"', ""))
+    )
+
+
 def _named(names: list[str], cells: list[str]) -> Row:
-    if len(cells) != len(names):
-        raise GbasError(f"it has {len(cells)} cells, and the header {len(names)}")
+    """A separator at the end of a line, or a column with nothing in it, makes no difference."""
+    width = max(place for place, name in enumerate(names, 1) if name)
+    if len(cells) < width or any(cells[width:]):
+        raise GbasError(f"it has {len(cells)} cells, and the header {width}")
+    if any(cell for name, cell in zip(names, cells, strict=False) if not name):
+        raise GbasError("it has a value in a column with no name")
     return dict(zip(names, cells, strict=False))

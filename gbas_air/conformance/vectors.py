@@ -4,7 +4,9 @@ import fnmatch
 import functools
 import json
 import math
+import re
 import sys
+import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,14 +14,18 @@ from typing import Any
 import attrs
 import jsonschema
 
-from gbas_air.errors import GbasError
+from gbas_air.errors import GbasError, GbasWarning
 from gbas_air.files import PathLike, read_text
-from gbas_air.settings import structure, unknown
+from gbas_air.settings import choose, structure, unknown
 
 FORMAT_VERSION = 1
 SUFFIX = ".vectors.json"
+TABLE_SUFFIX = ".vectors.csv"
+UNSTATED = "unstated"
+STANDINGS = ("sourced", "unconfirmed", "our choice", UNSTATED)  # the most certain first
 MAX_FILE_BYTES = 16 * 2**20
 MAX_DEPTH = 32
+_NEARLY_VECTORS = re.compile(r"vectors?\b.*\.(json|csv)(\.txt)?$", re.IGNORECASE)
 _PACKAGED = Path(__file__).parent / "vectors"  # a wheel has them here, and a checkout at its top
 BUILT_IN = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[2] / "vectors"
 
@@ -36,9 +42,24 @@ class Vector:
     """The file that holds it."""
     content: Mapping[str, Any] = attrs.field(repr=False)
     """Its JSON object."""
+    standing: str = UNSTATED
+    """That of its least certain rule: sourced, unconfirmed, our choice, or unstated."""
+    own_names: tuple[str, ...] = attrs.field(default=(), repr=False)
+    """The names that its file declares to be another receiver's own."""
+
+    @property
+    def files(self) -> list[Path]:
+        """All that it is read from."""
+        parts = [part for part in ("ephemerides", "vdb", "measurements") if part in self.content]
+        return [self.path, *(self.path.parent / self.content[part] for part in parts)]
 
     def __str__(self) -> str:
         return self.id
+
+
+def _standing(name: str) -> str:
+    spellings = {each.replace(" ", "-"): each for each in STANDINGS}
+    return spellings[choose("standing", name.strip().replace(" ", "-"), spellings)]
 
 
 @attrs.frozen
@@ -47,24 +68,24 @@ class Rule:
 
     id: str
     statement: str
-    standing: str
+    standing: str = attrs.field(converter=_standing)
     source: str
 
 
-def load_vectors(path: PathLike | None = None, only: Iterable[str] = ()) -> list[Vector]:
+def load_vectors(
+    path: PathLike | None = None, only: Iterable[str] = (), *, standing: Iterable[str] = ()
+) -> list[Vector]:
     """The vectors of a file, of a folder and those under it, or by default the built-in set.
 
     `only` keeps those whose id, or one of whose rules, fits any pattern, such as "dsigma-*".
+    `standing` keeps those of any standing named, such as "sourced".
     """
     root = BUILT_IN if path is None else Path(path)
-    files = sorted(root.rglob(f"*{SUFFIX}")) if root.is_dir() else [root]
-    if not files:
-        raise GbasError(f"{root}: it holds no *{SUFFIX} file")
     vectors: dict[str, Vector] = {}
-    for vector in (each for file in files for each in _read_file(file)):
+    for vector in (each for file in _files_in(root) for each in _read_file(file)):
         if (first := vectors.setdefault(vector.id, vector)) is not vector:
             raise GbasError(f"{vector.path}: the id {vector.id!r} is already used in {first.path}")
-    return _chosen(list(vectors.values()), [only] if isinstance(only, str) else list(only))
+    return chosen(vectors.values(), rules_of(path), only, standing)
 
 
 def load_rules(folder: Path = BUILT_IN) -> tuple[Rule, ...]:
@@ -73,7 +94,36 @@ def load_rules(folder: Path = BUILT_IN) -> tuple[Rule, ...]:
     return structure(_read_json(path).get("rules"), tuple[Rule, ...], path)
 
 
-def _chosen(vectors: list[Vector], patterns: list[str]) -> list[Vector]:
+def rules_of(path: PathLike | None = None) -> dict[str, Rule]:
+    """The built-in rules by id, and those of a rules.json that lies with a user's vectors."""
+    rules = load_rules()
+    if path is not None:
+        folder = Path(path) if Path(path).is_dir() else Path(path).parent
+        try:
+            rules += load_rules(folder) if (folder / "rules.json").is_file() else ()
+        except GbasError as error:  # the vectors run as well without it
+            warnings.warn(f"{error}; it is passed over", GbasWarning, stacklevel=2)
+    return {rule.id: rule for rule in rules}
+
+
+def chosen(
+    vectors: Iterable[Vector],
+    rules: Mapping[str, Rule],
+    only: Iterable[str],
+    standing: Iterable[str],
+) -> list[Vector]:
+    """Those that `load_vectors` keeps, each with its standing."""
+    ranked = []
+    for vector in _fitting(list(vectors), [only] if isinstance(only, str) else list(only)):
+        each = [rules[name].standing if name in rules else UNSTATED for name in vector.rules]
+        ranked.append(attrs.evolve(vector, standing=max(each or [UNSTATED], key=STANDINGS.index)))
+    wanted = [_standing(each) for each in ([standing] if isinstance(standing, str) else standing)]
+    if not (kept := [each for each in ranked if each.standing in wanted or not wanted]):
+        raise GbasError(f"none of those chosen has the standing {' or '.join(wanted)}")
+    return kept
+
+
+def _fitting(vectors: list[Vector], patterns: list[str]) -> list[Vector]:
     names = {name.lower() for vector in vectors for name in (vector.id, *vector.rules)}
     wanted = set() if patterns else names
     for pattern in patterns:
@@ -84,12 +134,50 @@ def _chosen(vectors: list[Vector], patterns: list[str]) -> list[Vector]:
     return [each for each in vectors if wanted & {name.lower() for name in (each.id, *each.rules)}]
 
 
+def _files_in(root: Path) -> list[Path]:
+    if not root.is_dir():
+        return [root]
+    files = []
+    for path in sorted(root.rglob("*")):
+        if path.name.lower().endswith((SUFFIX, TABLE_SUFFIX)):
+            files.append(path)
+        elif _NEARLY_VECTORS.search(path.name):
+            message = f"{path} is passed over: end its name in {SUFFIX} or {TABLE_SUFFIX}"
+            warnings.warn(message, GbasWarning, stacklevel=2)
+    if not files:
+        raise GbasError(f"{root}: it holds no *{SUFFIX} or *{TABLE_SUFFIX} file")
+    return files
+
+
 def _read_file(path: Path) -> list[Vector]:
-    document = _read_json(path)
+    if path.suffix.lower() in (".csv", ".tsv"):
+        from gbas_air.conformance.written.tables import read_table  # it needs the receiver
+
+        rows = read_table(path, MAX_FILE_BYTES)
+        document = {"format_version": FORMAT_VERSION, "vectors": [each for _, each in rows]}
+    else:
+        rows, document = [], _read_json(path)
     if error := jsonschema.exceptions.best_match(_validator().iter_errors(document)):
-        raise GbasError(f"{path}: {error.json_path}: {_cause(error)!s:.200}")
+        place = error.json_path
+        if rows:
+            _, row, *keys = error.absolute_path
+            place = ": ".join([f"line {rows[int(row)][0]}", *map(str, keys)])
+        raise GbasError(f"{path}: {place}: {_cause(error)!s:.200}")
+    return _vectors_of(document, path)
+
+
+def _vectors_of(document: Mapping[str, Any], path: Path) -> list[Vector]:
+    own_names = tuple(document.get("own_names", ()))
     return [
-        Vector(each["id"], each["title"], tuple(each["rules"]), each["origin"], path, each)
+        Vector(
+            each["id"],
+            each["title"],
+            tuple(each["rules"]),
+            each["origin"],
+            path,
+            each,
+            own_names=own_names,
+        )
         for each in document["vectors"]
     ]
 

@@ -34,3 +34,20 @@ def test_a_receiver_that_supports_nothing_does_not_pass(cli):
 def test_a_flight_is_recorded_as_a_vector_that_passes(cli):
     cli("fly", "--no-report", "--snapshot", "mine/flight.vectors.json")
     assert cli("conform", "mine", "--json").json["passed"] == 1
+
+
+def test_a_bench_is_exported_scored_and_reported(cli, tmp_path):
+    folder = shutil.copytree(SAMPLE.with_name("bench"), tmp_path / "bench")
+    cli("conform", "--export", "bench", "--only", "needle-signs")
+    assert (folder / "needle-signs" / "instructions.md").is_file()
+    columns = folder / "columns.toml"
+    columns.write_text(columns.read_text().replace("sign = -1", "sign = 1"))
+    found = cli("conform", "--score", "bench", "--report", "r.html", "--json", status=1).json
+    assert (found["passed"], found["standings"]["sourced"]["failed"]) == (0, 1)
+    page = (tmp_path / "r.html").read_text()
+    assert "Failures: sourced" in page
+    assert "needle-signs: expected against got" in page
+
+
+def test_a_flag_that_would_do_nothing_is_refused(cli):
+    assert "--profile black-box" in cli("conform", "--latency-s", "1", status=2).stderr

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import pytest
 
 from gbas_air.conformance import ExternalReceiver, assert_conforms, load_vectors, run_vector
-from gbas_air.conformance.reports import summary, write_junit
+from gbas_air.conformance.reports.totals import summary, write_junit
 from gbas_air.errors import GbasError
 
 # Knows channels, and misbehaves in the given way on channel 21237.
@@ -76,7 +76,8 @@ def test_a_hung_receiver_is_stopped_and_started_again(folder):
 def test_a_receiver_that_stops_reading_cannot_block_the_run(changed):
     deaf = "import time; print('{\"protocol_version\": 1}', flush=True); time.sleep(600)"
     with python(deaf, timeout_s=1.0) as receiver:
-        result = run_vector(changed("computation", inputs={"channel": "1" * 2**20}), receiver)
+        long = {"inputs": {"octets": "1" * 2**20}, "expect": {"refused": True}}
+        result = run_vector(changed("computation", computation="decode_message", **long), receiver)
     assert "no answer" in result.message
 
 

@@ -53,11 +53,11 @@ def parse_table(
         places = _places(header, required, optional)
         if required:  # then the optional columns have defaults, which would stand in unseen
             _warn_of_namesakes(path, header, [name for name in optional if name not in places])
-        pending, parts = _rows(lines, start, separator, header), []
+        pending, parts = body_rows(lines, start, separator, header), []
         while rows := list(itertools.islice(pending, _ROWS_AT_ONCE)):
             cells = {name: [row[place] for _, row in rows] for name, place in places.items()}
             numbers = [line for line, _ in rows]
-            parts.append([_column(name, cells, numbers, name in required) for name in cells])
+            parts.append([column_numbers(name, cells, numbers, name in required) for name in cells])
         if not parts:
             raise GbasError("there are no rows under the header")
         return dict(zip(places, np.concatenate(parts, axis=1), strict=True))
@@ -113,7 +113,7 @@ def _warn_of_namesakes(path: PathLike, header: list[str], absent: list[str]) -> 
             warnings.warn(message, GbasWarning, stacklevel=2)
 
 
-def _rows(
+def body_rows(
     lines: list[str], start: int, separator: str, header: list[str]
 ) -> Iterator[tuple[int, list[str]]]:
     """Line numbers and cells, without blank rows, comments and repeats of the header."""
@@ -121,7 +121,7 @@ def _rows(
     line, row = 0, list[str]()
     # The empty line at the end gives an empty row, unless an open quote has swallowed it.
     for line, row in enumerate(_split([*lines[start + 1 :], ""], separator), start + 2):
-        if not "".join(row).strip() or _is_comment(row) or row == header:
+        if not "".join(row).strip() or is_comment(row) or row == header:
             continue
         # Between blanks an empty cell leaves no mark, and would shift those after it.
         if "".join(row[len(header) :]).strip() or (separator == " " and len(row) < width):
@@ -132,11 +132,13 @@ def _rows(
         raise GbasError(f"line {line} opens a quote that is never closed")
 
 
-def _is_comment(row: list[str]) -> bool:
+def is_comment(row: list[str]) -> bool:
     return row[0].lstrip().startswith("#") and not (_ERROR.fullmatch(row[0]) and any(row[1:]))
 
 
-def _column(name: str, cells: dict[str, list[str]], lines: list[int], required: bool) -> Floats:
+def column_numbers(
+    name: str, cells: dict[str, list[str]], lines: list[int], required: bool
+) -> Floats:
     try:
         values = np.array([float(cell) for cell in cells[name]])
         # Beside decimal commas, the point of 2.176 groups thousands.

@@ -8,43 +8,62 @@ from xml.etree import ElementTree
 
 import attrs
 
+from gbas_air.conformance.black_box.judging import Allowance
 from gbas_air.conformance.runner import FAILED, PASSED, UNSUPPORTED, Result
-from gbas_air.conformance.vectors import SUFFIX
+from gbas_air.conformance.vectors import STANDINGS, SUFFIX
 from gbas_air.files import PathLike, written_whole
 
 STATUSES = (PASSED, FAILED, UNSUPPORTED)
 _NOT_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
-def summary(results: Sequence[Result], receiver_name: str) -> dict[str, Any]:
-    """What `conform --json` prints."""
-    by_rule: dict[str, list[Result]] = {}
-    for result in results:
-        for rule in result.vector.rules:
-            by_rule.setdefault(rule, []).append(result)
+def summary(
+    results: Sequence[Result], receiver_name: str, allowance: Allowance | None = None
+) -> dict[str, Any]:
+    """What `conform --json` prints. Only the black-box profile has an allowance."""
     return {
         "receiver": receiver_name,
-        **_counts(results),
-        "rules": {rule: _counts(by_rule[rule]) for rule in sorted(by_rule)},
+        "profile": "black-box" if allowance else "white-box",
+        **({"allowance": attrs.asdict(allowance)} if allowance else {}),
+        **counts(results),
+        "missing_outputs": sorted({name for each in results for name in each.missing}),
+        "standings": {name: counts(group) for name, group in by_standing(results).items()},
+        "rules": {rule: counts(group) for rule, group in by_rule(results).items()},
         "vectors": list(map(_entry, results)),
     }
 
 
+def by_rule(results: Sequence[Result]) -> dict[str, list[Result]]:
+    rules = sorted({rule for each in results for rule in each.vector.rules})
+    return {rule: [each for each in results if rule in each.vector.rules] for rule in rules}
+
+
+def by_standing(results: Sequence[Result]) -> dict[str, list[Result]]:
+    """The most certain first."""
+    groups = {
+        name: [each for each in results if each.vector.standing == name] for name in STANDINGS
+    }
+    return {name: group for name, group in groups.items() if group}
+
+
 def write_junit(results: Sequence[Result], receiver_name: str, path: PathLike) -> None:
     """A test case a vector. An unsupported one is skipped."""
-    counts, root = _counts(results), ElementTree.Element("testsuites")
+    totals, root = counts(results), ElementTree.Element("testsuites")
     suite = _add(
         root,
         "testsuite",
         name=f"gbas-air conform: {receiver_name}",
         tests=len(results),
-        failures=counts[FAILED],
+        failures=totals[FAILED],
         errors=0,
-        skipped=counts[UNSUPPORTED],
+        skipped=totals[UNSUPPORTED],
         time=f"{sum(result.elapsed_s for result in results):.3f}",
     )
     for result in results:
-        vector, group = result.vector, result.vector.path.name.removesuffix(SUFFIX)
+        vector, group = (
+            result.vector,
+            result.vector.path.name.removesuffix(SUFFIX).removesuffix(".py"),
+        )
         case = _add(
             suite, "testcase", classname=group, name=vector.id, time=f"{result.elapsed_s:.3f}"
         )
@@ -57,13 +76,16 @@ def write_junit(results: Sequence[Result], receiver_name: str, path: PathLike) -
         ElementTree.ElementTree(root).write(stream, "utf-8", xml_declaration=True)
 
 
-def _counts(results: Sequence[Result]) -> dict[str, int]:
+def counts(results: Sequence[Result]) -> dict[str, int]:
     counted = Counter(result.status for result in results)
     return {status: counted[status] for status in STATUSES}
 
 
 def _entry(result: Result) -> dict[str, Any]:
-    entry = {"id": result.vector.id, "origin": result.vector.origin, "status": result.status}
+    vector = result.vector
+    entry: dict[str, Any] = {"id": vector.id, "origin": vector.origin, "status": result.status}
+    entry |= {"title": vector.title, "rules": vector.rules, "standing": vector.standing}
+    entry |= {"missing_outputs": result.missing} if result.missing else {}
     if result.status == PASSED:
         return entry
     mismatches = [attrs.asdict(each) for each in result.mismatches]

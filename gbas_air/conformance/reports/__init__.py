@@ -1,0 +1,1 @@
+"""Results as totals and JUnit XML, and as a page to file."""
