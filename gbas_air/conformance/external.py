@@ -77,6 +77,7 @@ class ExternalReceiver:
             {
                 "op": "epoch",
                 "time_s": seen.time_s,
+                **({"heading_deg": seen.heading_deg} if math.isfinite(seen.heading_deg) else {}),
                 "ephemerides": [attrs.asdict(each) for each in epoch.ephemerides],
                 "vdb": [_burst(*each) for each in epoch.vdb],
                 "measurements": [_measurement(*row) for row in rows],

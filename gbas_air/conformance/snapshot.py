@@ -24,6 +24,7 @@ from gbas_air.receiver.receiver import Recording
 
 MAX_EPOCHS = 20_000
 _SAMPLED_EPOCHS = 100
+_MEASUREMENT_COLUMNS = ("time_s", "heading_deg", "satellite", *RANGES, *LOCKS)
 _STATE = ("service", "valid", "position_valid", "flags", "fallback", "satellites_used")
 # Wide enough for another machine's sines and cosines, and far inside any change that matters.
 _TOLERANCES = {
@@ -53,7 +54,7 @@ def write_snapshot(
     files = {
         "ephemerides": _csv(list(attrs.fields_dict(Ephemeris)), map(attrs.astuple, ephemerides)),
         "vdb": _csv(["time_s", "hex"], ((b.time_s, b.data.hex().upper()) for b in bursts)),
-        "measurements": _csv(["time_s", "satellite", *RANGES, *LOCKS], _measurement_rows(seen)),
+        "measurements": _csv(_MEASUREMENT_COLUMNS, _measurement_rows(seen)),
     }
     settings, start_s = _changed_settings(config), math.floor(seen[0].time_s)
     epochs = deal([(-math.inf, each) for each in ephemerides], bursts, seen, latency_s, retunes)
@@ -107,12 +108,13 @@ def _changed_settings(config: ReceiverConfig) -> dict[str, Any]:
 
 def _measurement_rows(epochs: Sequence[Measurements]) -> Iterable[Sequence[object]]:
     for epoch in epochs:
+        when = epoch.time_s, epoch.heading_deg if math.isfinite(epoch.heading_deg) else ""
         rows = epoch.rows[[*RANGES, *LOCKS]].tolist()
         for satellite, row in zip(epoch.satellites, rows, strict=True):
             ranges_m = ("" if math.isnan(value) else value for value in row[: len(RANGES)])
-            yield epoch.time_s, satellite, *ranges_m, *map(int, row[len(RANGES) :])
+            yield *when, satellite, *ranges_m, *map(int, row[len(RANGES) :])
         if not rows:
-            yield epoch.time_s, *[""] * (1 + len(RANGES) + len(LOCKS))
+            yield *when, *[""] * (1 + len(RANGES) + len(LOCKS))
 
 
 def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:

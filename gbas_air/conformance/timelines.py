@@ -138,9 +138,8 @@ def _ephemerides(path: Path) -> list[tuple[float, Ephemeris]]:
             name: _whole(name, row[name]) if kind is int else kind(row[name])
             for name, kind in _EPHEMERIS_TYPES.items()
         }
-        return _time_s(row["received_s"]) if row.get("received_s") else -math.inf, Ephemeris(
-            **values
-        )
+        received_s = _time_s(row["received_s"]) if row.get("received_s") else -math.inf
+        return received_s, Ephemeris(**values)
 
     return _parsed(path, parse, list(_EPHEMERIS_TYPES), ["received_s"])
 
@@ -159,27 +158,32 @@ def _measurements(path: Path, band: str) -> list[Measurements]:
     if not _is_csv(path):
         return list(read_observations(path, band).observations)
     required = ["time_s", "satellite", *RANGES[:2]]
-    rows = _parsed(path, _observation, required, [*RANGES[2:], *LOCKS])
+    rows = _parsed(path, _observation, required, [*RANGES[2:], *LOCKS, "heading_deg"])
     epochs = []
     for time_s, group in itertools.groupby(rows, lambda row: row[0]):
-        seen = Observation.array([record for _, record in group if record])
+        _, headings, records = zip(*group, strict=True)
+        seen = Observation.array([record for record in records if record])
         if len(set(seen["sv"].tolist())) < len(seen):
             raise GbasError(f"{path}: a satellite is listed twice at {time_s}")
-        epochs.append(Measurements.from_rows(time_s, seen))
+        heading_deg, *others = {each for each in headings if not math.isnan(each)} or {math.nan}
+        if others:
+            raise GbasError(f"{path}: there is more than one heading at {time_s}")
+        epochs.append(Measurements.from_rows(time_s, seen, heading_deg))
     return epochs
 
 
-def _observation(row: Row) -> tuple[float, tuple[Any, ...]]:
-    """A time, and the values of an Observation record if the row names a satellite."""
+def _observation(row: Row) -> tuple[float, float, tuple[Any, ...]]:
+    """A time, a heading, and the values of an Observation record if the row names a satellite."""
+    time_s, heading_deg = _time_s(row["time_s"]), float(row.get("heading_deg") or "nan")
     if not row["satellite"]:
         if any(row.get(name) for name in RANGES):
             raise GbasError("it has a range, but names no satellite")
-        return _time_s(row["time_s"]), ()
+        return time_s, heading_deg, ()
     ranges_m = [float(row.get(name) or "nan") for name in RANGES]
     locks = [_LOCK_WORDS.get(row.get(name, "").lower()) for name in LOCKS]
     if None in locks:
         raise GbasError("lost_lock must be 1 or 0")
-    return _time_s(row["time_s"]), (*ranges_m, _sv_of(row["satellite"]), *locks)
+    return time_s, heading_deg, (*ranges_m, _sv_of(row["satellite"]), *locks)
 
 
 def _whole(name: str, text: str) -> int:

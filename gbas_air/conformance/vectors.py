@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 import attrs
-import jsonschema
 
 from gbas_air.errors import GbasError, GbasWarning
 from gbas_air.files import PathLike, read_text
@@ -150,6 +149,8 @@ def _files_in(root: Path) -> list[Path]:
 
 
 def _read_file(path: Path) -> list[Vector]:
+    from jsonschema.exceptions import best_match
+
     if path.suffix.lower() in (".csv", ".tsv"):
         from gbas_air.conformance.written.tables import read_table  # it needs the receiver
 
@@ -157,7 +158,7 @@ def _read_file(path: Path) -> list[Vector]:
         document = {"format_version": FORMAT_VERSION, "vectors": [each for _, each in rows]}
     else:
         rows, document = [], _read_json(path)
-    if error := jsonschema.exceptions.best_match(_validator().iter_errors(document)):
+    if error := best_match(_validator().iter_errors(document)):
         place = error.json_path
         if rows:
             _, row, *keys = error.absolute_path
@@ -237,5 +238,7 @@ def _check_values(value: Any, depth: int) -> None:
 
 
 @functools.cache
-def _validator() -> jsonschema.Draft202012Validator:
-    return jsonschema.Draft202012Validator(json.loads(read_text(BUILT_IN / "schema.json")))
+def _validator() -> Any:
+    from jsonschema import Draft202012Validator
+
+    return Draft202012Validator(json.loads(read_text(BUILT_IN / "schema.json")))

@@ -5,6 +5,7 @@ import attrs
 import pytest
 
 from gbas_air.conformance import load_vectors, run_vector, snapshot, write_snapshot
+from gbas_air.conformance.timelines import epochs_of
 from gbas_air.errors import GbasError
 from gbas_air.receiver.receiver import Receiver
 from gbas_air.runs.fly.flying import simulate
@@ -28,6 +29,15 @@ def test_a_snapshot_passes_and_holds_what_the_run_gave(flight, tmp_path, latency
     last, held = Receiver(config).run(recording)[-1], vector.content["expect"][-1]["outputs"]
     for name in ("x_m", "vpl_m"):
         assert held[name]["value"] == pytest.approx(getattr(last, name), rel=0, abs=1e-7)
+
+
+def test_a_snapshot_keeps_the_headings_and_the_retunes(flight, tmp_path):
+    seen = flight[1].observations
+    recording = attrs.evolve(flight[1], retunes=[(seen.time_s[40] - 0.2, 21648)])
+    [vector] = load_vectors(write_snapshot(tmp_path / "mine", flight[0], [recording], "A run"))
+    epochs = list(epochs_of(vector))
+    assert [each.measurements.heading_deg for each in epochs] == seen.heading_deg.tolist()
+    assert [(n, each.channels) for n, each in enumerate(epochs) if each.channels] == [(40, [21648])]
 
 
 def test_a_snapshot_notices_a_change_of_one_percent_in_a_sigma(flight, tmp_path):
