@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+import attrs
 import numpy as np
 
 from gbas_air.gnss.satellites import MAX_PRN
@@ -36,6 +37,7 @@ ON_FINAL = {
     "position_valid": True,
     "velocity_valid": True,
 }
+NEWARK = {"channel": 21083, "path_id": "G04B", "airport": "KEWR", "runway": "04R"}
 
 
 def output(sky=TETRAHEDRON, galileo=0, **changes):
@@ -48,4 +50,4 @@ def output(sky=TETRAHEDRON, galileo=0, **changes):
     satellites["sv"][len(sky) - galileo :] += MAX_PRN
     for column, name in enumerate(("azimuth_deg", "elevation_deg", "sigma_m")):
         satellites[name] = [each[column] for each in sky]
-    return Output.from_records(epoch.item(), satellites.tobytes())
+    return attrs.evolve(Output.from_records(epoch.item(), satellites.tobytes()), **NEWARK)

@@ -82,6 +82,7 @@ def landing_words(output: Output) -> dict[str, int]:
         "017": _bcd_word("017", round(output.course_deg, 1) % 360.0, 1, 15, True),
         "201": _bcd_word("201", distance_nm, 2, 11, lateral and distance_nm < 799.0),
         "377": _word("377", _LANDING_EQUIPMENT << 10, _DISCRETE_NORMAL),
+        **approach_words(output.channel, output.path_id, output.airport, output.runway),
     }
 
 

@@ -161,6 +161,10 @@ def test_the_approach_is_named_in_the_layouts_of_the_cma_5024():
     assert "033" in without_data(approach_words(None, "", "", ""))
 
 
+def test_the_landing_bus_names_the_approach_that_is_tuned():
+    assert approach_words(21083, "G04B", "KEWR", "04R").items() <= landing_words(output()).items()
+
+
 def test_the_date_and_the_equipment_are_sent():
     words = gnss_words(output(time_s=output().time_s + 305 * 86400))  # 31 December 2024
     assert words["260"] == laid_out("260", "00", "11", "0001", "1", "0010", "0010", "0100", "00")
