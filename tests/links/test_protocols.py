@@ -68,12 +68,22 @@ def test_flightgear_sends_what_its_xml_file_lays_out():
     properties = {"elapsed-sec": 3, "latitude-deg": 40.000000012, "longitude-deg": -74}
     properties |= {"altitude-ft": 1000, "roll-deg": 4, "pitch-deg": 5, "heading-deg": 6}
     properties |= {"speed-east-fps": 10, "speed-north-fps": 200, "speed-down-fps": 20}
+    properties["channel"] = 21083
     layout = chunks("gbas-air-state.xml", "output")
     line = ",".join(chunk.findtext("format") % properties[name] for name, chunk in layout.items())
-    state = FlightGearProtocol(geoid_m=-30).parse(line.encode() + b"\n").state
+    frame = FlightGearProtocol(geoid_m=-30).parse(line.encode() + b"\n")
+    state = frame.state
     assert state[:4] == pytest.approx((3, 40.000000012, -74, 274.8), abs=1e-10)
     assert state.velocity_enu_mps == pytest.approx((3.048, 60.96, -6.096))
-    assert state.attitude_deg == (4, 5, 6)
+    assert (state.attitude_deg, frame.channel) == ((4, 5, 6), 21083)
+    for undialled in (line.replace(",21083", ",0"), line.removesuffix(",21083")):
+        assert FlightGearProtocol(-30).parse(undialled.encode()) == frame._replace(channel=None)
+
+
+def test_flightgear_is_paused_while_its_clock_stands_still():
+    protocol = FlightGearProtocol()
+    frames = [protocol.parse(flights.flightgear_packet(time_s)) for time_s in (1, 2, 2, 2, 3)]
+    assert [each.paused for each in frames] == [False, False, True, True, False]
 
 
 def flightgear_properties(packet):

@@ -1,4 +1,4 @@
-"""FlightGear's generic protocol, as the two XML files beside this one lay it out."""
+"""FlightGear's generic protocol, as the XML files beside this one lay it out."""
 
 import math
 from pathlib import Path
@@ -6,29 +6,30 @@ from pathlib import Path
 from gbas_air.errors import GbasError
 from gbas_air.formats.runways.geoid import Geoid, sea_level_m
 from gbas_air.gnss.geodesy import FOOT_M
-from gbas_air.links.protocol import Frame, Protocol, checked, needles
+from gbas_air.links.protocol import Frame, Protocol, checked, needles, tuning
 from gbas_air.links.state import AircraftState
 from gbas_air.receiver.output import Output
 
 XML_FOLDER = Path(__file__).parent
-_FIELDS = 10
+_FIELDS = 10  # and then the channel, which older copies of the XML file do not send
 
 
 class FlightGearProtocol(Protocol):
     """FlightGear's heights are above sea level, which is `geoid_m` above the ellipsoid."""
 
     def __init__(self, geoid_m: Geoid = 0.0) -> None:
-        self._geoid_m = geoid_m
+        self._geoid_m, self._time_s = geoid_m, math.nan
 
     def parse(self, packet: bytes) -> Frame:
+        """While it is paused, FlightGear goes on sending, but its clock stands still."""
         try:
             values = [float(field) for field in packet.split(b",")]
         except ValueError:
             values = []
-        if len(values) != _FIELDS or not all(map(math.isfinite, values)):
-            raise GbasError(f"not a line of {_FIELDS} numbers, as gbas-air-state.xml lays it out")
+        if len(values) not in (_FIELDS, _FIELDS + 1) or not all(map(math.isfinite, values)):
+            raise GbasError("not a line of numbers, as gbas-air-state.xml lays it out")
         time_s, latitude_deg, longitude_deg, altitude_ft = values[:4]
-        east_fps, north_fps, down_fps, roll_deg, pitch_deg, heading_deg = values[4:]
+        east_fps, north_fps, down_fps, roll_deg, pitch_deg, heading_deg = values[4:_FIELDS]
         state = AircraftState(
             time_s,
             latitude_deg,
@@ -37,7 +38,10 @@ class FlightGearProtocol(Protocol):
             (east_fps * FOOT_M, north_fps * FOOT_M, -down_fps * FOOT_M),
             (roll_deg, pitch_deg, heading_deg),
         )
-        return Frame(checked(state))
+        channel, error = tuning(next(filter(None, values[_FIELDS:]), None), None)
+        frame = Frame(checked(state), channel=channel, paused=time_s == self._time_s, error=error)
+        self._time_s = time_s
+        return frame
 
     def answer(self, output: Output, frame: Frame) -> list[bytes]:
         right, down = needles(output, 1.0)

@@ -15,6 +15,7 @@
       <chunk><type>double</type><format>%.3f</format><node>/orientation/roll-deg</node></chunk>
       <chunk><type>double</type><format>%.3f</format><node>/orientation/pitch-deg</node></chunk>
       <chunk><type>double</type><format>%.3f</format><node>/orientation/heading-deg</node></chunk>
+      <chunk><type>int</type><format>%d</format><node>/instrumentation/gls/channel</node></chunk>
     </output>
   </generic>
 </PropertyList>
