@@ -15,6 +15,7 @@ from gbas_air.cli.availability import availability
 from gbas_air.cli.conform import conform
 from gbas_air.cli.correlators import correlators
 from gbas_air.cli.fly import fly
+from gbas_air.cli.fmu import fmu
 from gbas_air.cli.gradient import gradient
 from gbas_air.cli.info import info
 from gbas_air.cli.levels import levels
@@ -44,7 +45,7 @@ def _group(help_text: str, *commands: Callable[..., None]) -> typer.Typer:
 
 app = _group(
     "An airborne GBAS receiver emulator. Not for navigation.",
-    *(fly, replay, info, levels, conform, serve, correlators),
+    *(fly, replay, info, levels, conform, serve, fmu, correlators),
 )
 app.add_typer(_group("Decode and encode the VHF data broadcast.", decode, encode), name="vdb")
 app.add_typer(

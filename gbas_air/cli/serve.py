@@ -22,26 +22,36 @@ def serve(
     scenario: Annotated[
         str, typer.Argument(help="The sky, station and faults: a TOML file or a built-in name.")
     ] = "nominal",
-    protocol: Annotated[str, Option(help="json, flightgear or xplane.")] = "json",
+    protocol: Annotated[str, Option(help="json, binary, flightgear or xplane.")] = "json",
     host: Annotated[str, Option(help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, Option(help="The UDP port to listen on; 0 takes a free one.")] = 5500,
     simulator: Annotated[
         str | None,
         Option(
             metavar="[HOST:]PORT",
-            help="Where to answer. [default: json the sender, flightgear 5501, xplane 49000]",
+            help="Where to answer. [default: the sender; flightgear 5501; xplane 49000]",
         ),
     ] = None,
     lock_step: Annotated[
         bool, Option("--lock-step", help="Take the time from the packets, and answer each once.")
     ] = False,
     rate_hz: Annotated[float, Option(help="Answers a second in real time.")] = 20.0,
+    panel: Annotated[
+        bool, Option("--panel", help="Serve the instructor's web page, on this machine only.")
+    ] = False,
+    panel_port: Annotated[int | None, Option(help="Its TCP port. [default: as --port]")] = None,
     nmea: Annotated[
         str | None, Option(metavar="[HOST:]PORT", help="Also send NMEA 0183 there, by UDP.")
     ] = None,
     service: Annotated[
         str | None,
         Option(help="gast-c, gast-d, dfree, ifree or hybrid. [default: the scenario's]"),
+    ] = None,
+    systems: Annotated[
+        str | None, Option(help="G, or GE for GPS and Galileo. [default: the scenario's]")
+    ] = None,
+    channel: Annotated[
+        int | None, Option(help="The channel to begin on. [default: the scenario's, or the first]")
     ] = None,
     seed: Annotated[int | None, Option(help="[default: the scenario's]")] = None,
     runway: RunwayFlag = None,
@@ -60,8 +70,9 @@ def serve(
     from gbas_air.links import serving
     from gbas_air.sim.scenario_file import load_scenario
 
-    chosen = load_scenario(scenario).with_service(service)
+    chosen = load_scenario(scenario).with_service(service).with_systems(systems)
     chosen, geoid = at_runway(chosen, runway, airport, thresholds, threshold, geoid_m)
+    chosen = chosen.tuned_to(channel)
     link = serving.Link(
         protocol=protocol,
         host=host,
@@ -72,18 +83,19 @@ def serve(
         rate_hz=rate_hz,
         geoid_m=geoid,
         duration_s=duration_s,
+        panel_port=port if panel and panel_port is None else panel_port,
     )
     seeded = chosen if seed is None else attrs.evolve(chosen, seed=seed)
-    counts, run = serving.serve(seeded, link, out)
-    if run and out and not no_report:
+    counts, runs = serving.serve(seeded, link, out)
+    for run in () if no_report else runs:
         from gbas_air.report import write_report
 
-        write_report(run, out / "report.html")
+        write_report(run, Path(run.out or "", "report.html"))
     if as_json:
-        print_json(run.summary if run else {"packets": attrs.asdict(counts)})
+        print_json(runs[0].summary if runs else {"packets": attrs.asdict(counts)})
         return
     print(f"{counts.frames} frames; ignored {counts.bad} bad and {counts.late} late packets")
-    if run:
+    for run in runs:
         print_run(run, as_json=False)
-    elif out:
+    if out and not runs:
         print("Nothing was flown, so no files were written")

@@ -11,6 +11,7 @@ from typing import Any
 
 import attrs
 
+from gbas_air.errors import GbasError
 from gbas_air.links.protocol import Frame
 from gbas_air.links.state import AircraftState, carried
 from gbas_air.links.switches import Switchboard
@@ -51,9 +52,11 @@ class Aircraft:
         self._frame_time_s = self._time_s = 0.0  # on the receiver's clock
         self._heard_s = -math.inf  # on the wall clock
         self._offset_s = 0.0  # a time tag less the receiver's clock
+        self._tag_s = math.nan  # of the last frame that was not late
         self._late_tags_s: list[float] = []
         self._faults: Sequence[Any] = ()
-        self._fault_error = ""
+        self._channel: int | None = None
+        self._fault_error = self._tuning_error = ""
 
     def is_silent(self, now_s: float) -> bool:
         return now_s - self._heard_s > SILENCE_S
@@ -61,16 +64,18 @@ class Aircraft:
     def is_late(self, frame: Frame) -> bool:
         """Its time is earlier than the last frame's. Ask once for each frame."""
         tag_s, tags_s = frame.state.time_s, self._late_tags_s
-        if frame.reposition or self.frame is None or not tag_s < self.frame.state.time_s:
-            tags_s.clear()
-            return False
         if tags_s and tag_s <= tags_s[-1]:
             tags_s.clear()
         tags_s.append(tag_s)
-        return len(tags_s) < RESTART_PACKETS
+        if tag_s < self._tag_s and not frame.reposition and len(tags_s) < RESTART_PACKETS:
+            return True
+        tags_s.clear()
+        self._tag_s = tag_s
+        return False
 
     def fly(self, frame: Frame, now_s: float = 0.0) -> Output:
         """Take a frame. A command in it that cannot be obeyed only sets `error`."""
+        tuning_error = self._tune(frame.channel)
         if self.output is not None and self._stands_still(frame):
             self.frame, self._frame_time_s, self._heard_s = frame, self._time_s, now_s
         else:
@@ -78,7 +83,7 @@ class Aircraft:
         if frame.lift_off:
             self.live.receiver.lift_off(self.live.zero_s + self._time_s)
         fault_error = "" if frame.faults is None else self._switch(frame.faults)
-        self.error = frame.error or fault_error
+        self.error = frame.error or tuning_error or fault_error
         return self.output
 
     def carry_on(self, now_s: float) -> Output:
@@ -134,6 +139,17 @@ class Aircraft:
         if self._airspace.present_s - pose.time_s > MAX_LAG_S:
             return False
         return self._lock_step or not _has_stalled(last, pose)
+
+    def _tune(self, channel: int | None) -> str:
+        """Only a change acts, so that a channel repeated in every frame does not undo the panel."""
+        if channel != self._channel:
+            self._channel, self._tuning_error = channel, ""
+            try:
+                if channel is not None:
+                    self.live.tune(channel)
+            except GbasError as error:
+                self._tuning_error = str(error)
+        return self._tuning_error
 
     def _switch(self, faults: Sequence[Any]) -> str:
         if faults != self._faults:

@@ -8,18 +8,29 @@ from typing import Any
 from gbas_air.errors import GbasError
 from gbas_air.formats.runways.geoid import Geoid, geoid_height_m
 from gbas_air.gnss.vectors import Vector
-from gbas_air.links.protocol import MAX_AIRCRAFT_ID, Frame, Protocol, bus_words, checked
+from gbas_air.links.protocol import (
+    MAX_AIRCRAFT_ID,
+    Frame,
+    Protocol,
+    bus_words,
+    checked,
+    is_whole,
+    tuning,
+)
 from gbas_air.links.state import AircraftState
 from gbas_air.receiver.output import EPOCH_FIELDS, Output
 from gbas_air.settings import unknown
 
 VERSION = 1
 _SWITCHES = ("reposition", "arinc429", "lift_off")
-_KEYS = (*AircraftState._fields, *_SWITCHES, "version", "aircraft", "faults")
+_TUNING = ("channel", "tuning_word")
+_KEYS = (*AircraftState._fields, *_SWITCHES, "version", "aircraft", "faults", *_TUNING)
 _NO_OUTPUT: dict[str, Any] = {
     name: False if name.endswith("valid") else None for name in EPOCH_FIELDS
 }
-_NO_OUTPUT |= {"gps_time_s": None, "service": "none", "flags": (), "fallback": ()}
+_NAMES: dict[str, Any] = {"service": "none", "flags": (), "fallback": (), "channel": None}
+_NAMES |= dict.fromkeys(("path_id", "airport", "runway"), "")
+_NO_OUTPUT |= {"gps_time_s": None, **_NAMES}
 _LONGEST_ERROR = 400
 
 
@@ -45,17 +56,18 @@ class JsonProtocol(Protocol):
             _vector(table.get("attitude_deg", [0, 0, 0]), "attitude_deg"),
         )
         switches: dict[str, Any] = {name: _switch(table, name) for name in _SWITCHES}
-        frame = Frame(checked(state), aircraft=_aircraft(table), **switches)
-        if not isinstance(table.get("faults", []), list):
-            return frame._replace(error="faults must be a list of tables")
-        return frame._replace(faults=table.get("faults"))
+        channel, error = tuning(table.get("channel"), table.get("tuning_word"))
+        if not isinstance(faults := table.get("faults"), list) and "faults" in table:
+            faults, error = None, "faults must be a list of tables"
+        commands = {"faults": faults, "channel": channel, "error": error, **switches}
+        return Frame(checked(state), aircraft=_aircraft(table), **commands)
 
     def answer(self, output: Output, frame: Frame) -> list[bytes]:
         values = {name: getattr(output, name) for name in EPOCH_FIELDS}
         values |= {"gps_time_s": output.time_s, "time_s": frame.state.time_s}
         table: dict[str, Any] = {"version": VERSION, "aircraft": frame.aircraft}
         table |= {name: value if math.isfinite(value) else None for name, value in values.items()}
-        table |= {"service": output.service, "flags": output.flags, "fallback": output.fallback}
+        table |= {name: getattr(output, name) for name in _NAMES}
         if frame.arinc429:
             table["arinc429"] = bus_words(output, self._geoid_m)
         return [_packet(table, frame.error)]
@@ -92,7 +104,7 @@ def _packet(table: dict[str, Any], error: str) -> bytes:
 
 def _aircraft(table: dict[str, Any]) -> int:
     number = table.get("aircraft", 0)
-    if type(number) not in (int, float) or not 0 <= number <= MAX_AIRCRAFT_ID or number % 1:
+    if not (is_whole(number) and 0 <= number <= MAX_AIRCRAFT_ID):
         raise GbasError(f"aircraft must be a whole number from 0 to {MAX_AIRCRAFT_ID}")
     return int(number)
 

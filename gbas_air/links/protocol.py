@@ -3,10 +3,10 @@
 import abc
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 from gbas_air.errors import GbasError
-from gbas_air.formats.buses.arinc429 import gnss_words, landing_words
+from gbas_air.formats.buses.arinc429 import gnss_words, landing_words, tuned_channel
 from gbas_air.formats.runways.geoid import Geoid, sea_level_m
 from gbas_air.links.state import AircraftState
 from gbas_air.receiver.guidance.approach import LATERAL_FULL_SCALE_DDM, VERTICAL_FULL_SCALE_DDM
@@ -26,6 +26,7 @@ class Frame(NamedTuple):
     arinc429: bool = False
     """The answer is to carry the words of both buses."""
     aircraft: int = 0
+    channel: int | None = None
     lift_off: bool = False
     paused: bool = False
     """In real time, the simulator stands still although it goes on sending."""
@@ -35,6 +36,16 @@ class Frame(NamedTuple):
     """The sender's own number for the packet, which the answer repeats."""
     error: str = ""
     """Why one of its commands cannot be obeyed. The state is flown all the same."""
+
+    def in_place_of(self, earlier: "Frame") -> "Frame":
+        """With the commands of a frame that is passed over, where this one has none of its own."""
+        return self._replace(
+            reposition=self.reposition or earlier.reposition,
+            lift_off=self.lift_off or earlier.lift_off,
+            faults=earlier.faults if self.faults is None else self.faults,
+            channel=earlier.channel if self.channel is None else self.channel,
+            error=self.error or earlier.error,
+        )
 
 
 class Protocol(abc.ABC):
@@ -78,6 +89,26 @@ def checked(state: AircraftState) -> AircraftState:
             if not low <= value <= high:
                 raise GbasError(f"{name} must be from {low:g} to {high:g}, not {value:g}")
     return state
+
+
+def tuning(channel: object, word: Any) -> tuple[int | None, str]:
+    """The channel that a packet names, outright or in a tuning word, and what is wrong with it."""
+    if word is not None:
+        if channel is not None:
+            return None, "give channel or tuning_word, not both"
+        try:
+            tuned = tuned_channel(word)
+        except GbasError as error:
+            return None, f"tuning_word: {error}"
+        return tuned, "tuning_word selects no GLS channel, so the last one stays" * (tuned is None)
+    if channel is None:
+        return None, ""
+    return (int(channel), "") if is_whole(channel) else (None, "channel must be a whole number")
+
+
+def is_whole(value: object) -> TypeGuard[float]:
+    """Some JSON writers put a point after every number."""
+    return type(value) is int or (type(value) is float and value.is_integer())
 
 
 def sea_level_below_m(output: Output, geoid: Geoid) -> float:

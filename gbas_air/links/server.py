@@ -21,6 +21,8 @@ Address: TypeAlias = tuple[str, int]
 LOOPBACK = "127.0.0.1"
 _LONGEST_WAIT_S = 0.1  # how soon a request to stop is noticed
 _NMEA_INTERVAL_S = 0.5
+_LONGEST_QUEUE = 4096  # packets read at once, so that a flood cannot hold the answers back
+_BUFFER_BYTES = 2**22  # asked for; the system may grant less
 
 
 def address_of(text: str) -> Address:
@@ -41,6 +43,8 @@ def listening(host: str, port: int) -> socket.socket:
     except OSError as error:
         udp.close()
         raise GbasError(f"cannot listen on {host}:{port}: {error.strerror}") from None
+    with contextlib.suppress(OSError):
+        udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER_BYTES)
     udp.setblocking(False)
     return udp
 
@@ -91,15 +95,20 @@ class Server:
             self._send(self._session.protocol.farewell(), self._simulator)
 
     def _receive(self) -> None:
-        try:
-            packet, sender = self._udp.recvfrom(MAX_PACKET_BYTES + 1)
-        except OSError:  # Windows reports here that an earlier packet found nobody listening
-            return
-        if self._simulator and sender[0] != self._simulator[0]:
-            self._session.refuse(f"it comes from {sender[0]}, not from the simulator")
-            return
-        answer = self._session.receive(packet, time.monotonic(), sender)
-        self._send(answer, self._simulator or sender)
+        """In real time, all that has queued up, or a server that fell behind would stay behind."""
+        for _ in range(1 if self._session.lock_step else _LONGEST_QUEUE):
+            try:
+                packet, sender = self._udp.recvfrom(MAX_PACKET_BYTES + 1)
+            except BlockingIOError:
+                break
+            except OSError:  # Windows reports here that an earlier packet found nobody listening
+                continue
+            if self._simulator and sender[0] != self._simulator[0]:
+                self._session.refuse(f"it comes from {sender[0]}, not from the simulator")
+            else:
+                answer = self._session.take(packet, time.monotonic(), sender)
+                self._send(answer, self._simulator or sender)
+        self._session.catch_up()
         self._send_nmea()
 
     def _tick(self, now_s: float) -> None:

@@ -15,6 +15,8 @@ from gbas_air.formats.runways.geoid import Geoid, check_geoid, geoid_height_m
 from gbas_air.links.binary import HEADER, BinaryProtocol
 from gbas_air.links.flightgear import XML_FOLDER, FlightGearProtocol
 from gbas_air.links.json_protocol import JsonProtocol
+from gbas_air.links.panel.desk import Desk
+from gbas_air.links.panel.web import panel
 from gbas_air.links.protocol import Protocol
 from gbas_air.links.recorder import Recorder
 from gbas_air.links.server import Server, address_of, listening
@@ -46,6 +48,7 @@ class Link:
     rate_hz: float = attrs.field(validator=between(1.0, 200.0))
     geoid_m: Geoid = geoid_height_m
     duration_s: float | None = attrs.field(default=None, validator=between(0.0, 1e8))
+    panel_port: int | None = None
 
     def __attrs_post_init__(self) -> None:
         check_geoid(self.geoid_m)
@@ -61,11 +64,12 @@ class Link:
         return kind(self.geoid_m)
 
 
-def serve(scenario: Scenario, link: Link, out: Path | None) -> tuple[Counts, Run | None]:
+def serve(scenario: Scenario, link: Link, out: Path | None) -> tuple[Counts, list[Run]]:
     """Until an interrupt or the end of `duration_s`. With `out`, also each aircraft's run."""
     simulator = link.simulator or _SIMULATOR_PORTS.get(link.protocol)
     session = Session(LiveReceiver(scenario), link.new_protocol(), lock_step=link.lock_step)
-    title = f"{scenario.approach.airport} {scenario.approach.runway}, {scenario.receiver.service}"
+    tuned = scenario.channels.get(scenario.receiver.channel or 0, scenario.approach)
+    title = f"{tuned.airport} {tuned.runway}, {scenario.receiver.service}"
     with contextlib.ExitStack() as stack:
         udp = stack.enter_context(listening(link.host, link.port))
         server = Server(
@@ -79,17 +83,27 @@ def serve(scenario: Scenario, link: Link, out: Path | None) -> tuple[Counts, Run
         recorder = stack.enter_context(Recorder(out, title)) if out else None
         session.on_join = recorder.follow if recorder else None
         _rehearse(scenario)
+        attend = None
+        if link.panel_port is not None:
+            desk = Desk(scenario, session)
+            attend, page = desk.attend, stack.enter_context(panel(desk, link.panel_port))
+            _log.info("The panel is at %s", page)
         gc.freeze()  # or the collector's walks through the compiler's objects would stall frames
         stopped = stack.enter_context(_until_stopped(link.duration_s))
+        _log.info("Channels: %s", _offered(scenario))
         if link.protocol in _FILES_NEEDED:
             _log.info(_FILES_NEEDED[link.protocol])
         _log.info("%s: listening for %s on %s:%d", title, link.protocol, *udp.getsockname())
-        server.run(stopped)
+        server.run(stopped, attend)
         extra = {
             "packets": attrs.asdict(session.counts),
             "receiver": attrs.asdict(scenario.receiver),
         }
-        return session.counts, next(iter(recorder.finish(extra)), None) if recorder else None
+        return session.counts, recorder.finish(extra) if recorder else []
+
+
+def _offered(scenario: Scenario) -> str:
+    return ", ".join(f"{n} {each.airport} {each.runway}" for n, each in scenario.channels.items())
 
 
 def _rehearse(scenario: Scenario) -> None:

@@ -9,6 +9,7 @@ import attrs
 from gbas_air.errors import GbasError
 from gbas_air.links.aircraft import SILENCE_S, Aircraft, Airspace
 from gbas_air.links.protocol import MAX_PACKET_BYTES, Frame, Protocol
+from gbas_air.receiver.output import Output
 from gbas_air.runs.live.receiver import LiveReceiver
 
 MAX_AIRCRAFT = 32
@@ -62,10 +63,20 @@ class Session:
         self._live, self._airspace = live, Airspace()
         self._senders: dict[int, _Senders] = {}
         self._unsent_errors: dict[int, str] = {}
+        self._waiting: dict[int, tuple[Frame, float]] = {}
         self._logged = 0
 
     def receive(self, packet: bytes, now_s: float, sender: Hashable = None) -> list[bytes]:
         """The packets that go back at once: in real time, only a refusal."""
+        answer = self.take(packet, now_s, sender)
+        self.catch_up()
+        return answer
+
+    def take(self, packet: bytes, now_s: float, sender: Hashable = None) -> list[bytes]:
+        """As `receive`, but in real time the frame waits for `catch_up`.
+
+        Frames that have queued up are stale, and only an aircraft's newest is worth flying.
+        """
         try:
             if len(packet) > MAX_PACKET_BYTES:
                 raise GbasError(f"longer than the limit of {MAX_PACKET_BYTES} bytes")
@@ -75,19 +86,26 @@ class Session:
             if aircraft.is_late(frame):
                 self.counts.late += 1
                 return self.protocol.late(packet)
-            error_before, starts_before = aircraft.error, aircraft.warm_starts
-            output = aircraft.fly(frame, now_s)
+            if self.lock_step:
+                output = self._fly(frame, now_s)
+                return self.protocol.answer(output, frame._replace(error=aircraft.error))
         except GbasError as error:
             self.refuse(str(error))
             return self.protocol.refusal(packet, str(error))
-        self.counts.frames += 1
-        self.counts.warm_starts += aircraft.warm_starts - starts_before
-        if aircraft.error:
-            frame = frame._replace(error=aircraft.error)
-            self._unsent_errors[frame.aircraft] = aircraft.error
-            if aircraft.error != error_before:
-                self._warn("ignored a command", aircraft.error)
-        return self.protocol.answer(output, frame) if self.lock_step else []
+        if overtaken := self._waiting.get(frame.aircraft):
+            frame = frame.in_place_of(overtaken[0])
+            self.counts.frames += 1
+        self._waiting[frame.aircraft] = frame, now_s
+        return []
+
+    def catch_up(self) -> None:
+        """Fly the frames that wait."""
+        waiting, self._waiting = self._waiting, {}
+        for frame, heard_s in waiting.values():
+            try:
+                self._fly(frame, heard_s)
+            except GbasError as error:
+                self.refuse(str(error))
 
     def tick(self, now_s: float, number: int = 0) -> list[bytes]:
         """In real time, the answer for one aircraft at present."""
@@ -105,6 +123,18 @@ class Session:
         """Count a bad packet."""
         self.counts.bad += 1
         self._warn("ignored a packet", reason)
+
+    def _fly(self, frame: Frame, now_s: float) -> Output:
+        aircraft = self.aircraft[frame.aircraft]
+        error_before, starts_before = aircraft.error, aircraft.warm_starts
+        output = aircraft.fly(frame, now_s)
+        self.counts.frames += 1
+        self.counts.warm_starts += aircraft.warm_starts - starts_before
+        if aircraft.error:
+            self._unsent_errors[frame.aircraft] = aircraft.error
+            if aircraft.error != error_before:
+                self._warn("ignored a command", aircraft.error)
+        return output
 
     def _warn(self, what: str, reason: str) -> None:
         """Only the first few are logged, so that a flood cannot fill a disk."""

@@ -40,6 +40,7 @@ SWITCHES = {
     11: Switch("bit-errors", "probability"),
     12: Switch("foreign-station", "error_m"),
 }
+BY_KIND = {switch.kind: switch for switch in SWITCHES.values()}
 
 
 class Switchboard:

@@ -26,8 +26,14 @@ def json_packet(flown_s, **changes):
 def binary_packet(time_s, *, version=1, options=0, aircraft=0, channel=0, word=0, faults=()):
     head = struct.pack("<4sHHII", b"GBRQ", version, options, aircraft, 0)
     state = struct.pack("<10d2I", time_s, *place(time_s), *VELOCITY, 0, 2, 0, channel, word)
-    slots = b"".join(struct.pack("<I4sd", *each) for each in faults)
-    return (head + state + slots).ljust(256, b"\0")
+    slots = b"".join(struct.pack("<I12sd", *each) for each in faults)
+    return (head + state + slots).ljust(320, b"\0")
+
+
+def tuning_word(channel):
+    """Label 033 in GLS mode, as CMC's CMA-5024 manual lays it out."""
+    word = 0b11011000 | 1 << 12 | (channel & 0x7FFF) << 14 | (channel >> 15) << 10
+    return word | (word.bit_count() + 1) % 2 << 31
 
 
 def xplane_packet(time_s, geoid_m=0.0, roll_deg=0.0):

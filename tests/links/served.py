@@ -1,10 +1,17 @@
-"""`gbas-air serve` as a process of the test's own, on free loopback ports."""
+"""`gbas-air serve` as a process of the test's own, on free loopback ports, and a browser."""
 
 import contextlib
+import os
+import re
 import signal
 import subprocess
 import sys
 from types import SimpleNamespace
+
+import pytest
+
+QUIET = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+QUIET += " --disable-component-update --disable-sync"
 
 
 @contextlib.contextmanager
@@ -19,6 +26,8 @@ def served(*arguments, cwd=None):
                 assert line, server.notices
                 server.notices += line
             server.port = int(line.rpartition(":")[2])
+            if page := re.search(r"http://127\.0\.0\.1:(\d+)/", server.notices):
+                server.web_port = int(page[1])
             yield server
         finally:
             process.send_signal(signal.SIGINT)
@@ -26,3 +35,17 @@ def served(*arguments, cwd=None):
     assert process.returncode == 0, errors
     assert "Traceback" not in errors, errors
     server.printed = printed
+
+
+@contextlib.contextmanager
+def chromium(program, folder):
+    webdriver = pytest.importorskip("selenium.webdriver")
+    options = webdriver.ChromeOptions()
+    options.binary_location = program("chromium")
+    flags = [*QUIET.split(), f"--user-data-dir={folder}"]
+    flags.append("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
+    for flag in flags + ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0):
+        options.add_argument(flag)
+    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
+    with webdriver.Chrome(options, webdriver.ChromeService(program("chromedriver"))) as browser:
+        yield browser

@@ -18,7 +18,7 @@ from gbas_air.receiver.reasons import Exclusion, Flag
 from gbas_air.runs.live.receiver import LiveReceiver
 from gbas_air.sim.faults import KINDS
 from gbas_air.vdb.fas import FinalApproach
-from tests.links.flights import THRESHOLD, binary_packet, json_packet
+from tests.links.flights import THRESHOLD, binary_packet, json_packet, tuning_word
 from tests.links.served import served
 from tools.manual import binary as generated
 
@@ -54,9 +54,12 @@ def test_it_answers_what_json_answers():
     for time_s in (0.0, 0.3, 2.0, 5.0, 9.0):
         answer = ask(binary, binary_packet(time_s, options=4, aircraft=9, faults=slots))
         expected = json.loads(*text.receive(json_packet(time_s, faults=tables, arinc429=True), 0))
-        for name in (*layout.MEASURES, "time_s", "gps_time_s"):
+        for name in (*(field.name for field in layout.MEASURES), "time_s", "gps_time_s"):
             value = getattr(answer, name)
             assert (None if math.isnan(value) else value) == expected[name], name
+        names = [answer.path_id.decode(), answer.airport.decode(), answer.runway.decode()]
+        assert names == [expected[name] for name in ("path_id", "airport", "runway")]
+        assert answer.channel == expected["channel"]
         for name in ("flags", "fallback"):
             assert [f.name.lower() for f in Flag if f & getattr(answer, name)] == expected[name]
         for bus, words in expected["arinc429"].items():
@@ -74,6 +77,34 @@ def test_the_satellites_reasons_lie_by_prn():
     assert set(answer.galileo) == {Exclusion.NOT_TRACKED}
 
 
+@pytest.mark.parametrize(("lost", "kept"), [("gps", "galileo"), ("galileo", "gps")])
+def test_a_fault_may_be_aimed_at_a_whole_system(lost, kept):
+    live = LiveReceiver(FinalApproach.from_course(*THRESHOLD, 0.0), systems="GE")
+    session = Session(live, BinaryProtocol(), lock_step=True)
+    before = ask(session, binary_packet(0.0, options=8, faults=[(8, lost.encode(), 0.0)]))
+    after = ask(session, binary_packet(2.0, options=8, faults=[(8, lost.encode(), 0.0)]))
+    assert Exclusion.USED in getattr(before, lost)
+    assert Exclusion.USED not in getattr(after, lost)
+    assert [*getattr(after, kept)].count(Exclusion.USED) == after.satellites_used > 4
+    assert after.fallback & Flag[f"{lost.upper()}_LOST"]
+
+
+def test_the_channel_and_the_tuning_word_retune_and_the_bus_names_the_approach():
+    session = Session(LiveReceiver("newark"), BinaryProtocol(), lock_step=True)
+
+    def tuned(time_s, **tuning):
+        packet = bytearray(binary_packet(time_s, options=4, **tuning))
+        packet[24:72] = struct.pack("<6d", 40.64, -74.2, 250.0, 0, 0, 0)
+        return ask(session, bytes(packet))
+
+    first = tuned(0.0, channel=21494)
+    assert (first.channel, first.path_id, first.runway) == (21494, b"G22A", b"22L")
+    assert tuned(1.0, word=tuning_word(22727)).channel == 22727
+    second = tuned(3.0)
+    assert (second.path_id, second.airport, second.runway) == (b"G04A", b"KEWR", b"04L")
+    assert tuning_word(22727) in second.landing_words
+
+
 @pytest.mark.parametrize(
     ("packet", "status", "message"),
     [
@@ -81,10 +112,12 @@ def test_the_satellites_reasons_lie_by_prn():
         (binary_packet(2.0, faults=[(8, b"G35", 0.0)]), 1, "G35 has no orbit"),
         (binary_packet(2.0, faults=[(8, b"\xff\xfe<>", 0.0)]), 1, "satellite"),
         (binary_packet(2.0, faults=[(5, b"", math.nan)]), 1, "rate_mps must be"),
-        (binary_packet(2.0)[:-1], 2, "256 bytes, not 255"),
+        (binary_packet(2.0, channel=7), 1, "from 20001"),
+        (binary_packet(2.0, word=3), 1, "parity"),
+        (binary_packet(2.0)[:-1], 2, "320 bytes, not 319"),
         (binary_packet(2.0, version=2), 2, "version must be 1"),
         (binary_packet(2.0, options=256), 2, "options 0x100"),
-        (binary_packet(2.0)[:24] + struct.pack("<d", math.nan) + bytes(224), 2, "latitude_deg"),
+        (binary_packet(2.0)[:24] + struct.pack("<d", math.nan) + bytes(288), 2, "latitude_deg"),
         (binary_packet(0.5), 3, "earlier"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -7,7 +7,7 @@ from gbas_air.links.json_protocol import JsonProtocol
 from gbas_air.links.session import MAX_AIRCRAFT, Counts, Session
 from gbas_air.runs.live.receiver import LiveReceiver
 from gbas_air.vdb.fas import FinalApproach
-from tests.links.flights import THRESHOLD, VELOCITY, json_packet, place
+from tests.links.flights import THRESHOLD, VELOCITY, json_packet, place, tuning_word
 
 APPROACH = FinalApproach.from_course(*THRESHOLD, 0.0)
 
@@ -215,3 +215,44 @@ def test_lift_off_reaches_the_receiver():
     assert session.aircraft[0].live.receiver.save() != live.receiver.save()
     live.receiver.lift_off(live.zero_s)
     assert session.aircraft[0].live.receiver.save() == live.receiver.save()
+
+
+def test_of_frames_that_queued_up_the_newest_is_flown_with_the_commands_of_all():
+    session = new_session(lock_step=False)
+    session.receive(json_packet(0.0), 100.0)
+    for frame in range(1, 17):  # the server was held up for 0.8 s
+        commands = {"faults": [{"kind": "vdb-loss"}]} if frame == 3 else {}
+        session.take(json_packet(frame / 20, **commands), 100.8)
+    session.catch_up()
+    assert session.counts == Counts(frames=17, warm_starts=1)
+    assert json.loads(*session.tick(100.8))["threshold_distance_m"] == pytest.approx(5944, abs=1)
+    assert [each.kind for each in session.aircraft[0].live.faults] == ["vdb-loss"]
+
+
+def test_packets_tune_by_channel_or_by_word_and_only_a_change_acts():
+    other = FinalApproach.from_course(40.01, -74.01, 10.0, 20.0, runway="02")
+    live = LiveReceiver({21237: APPROACH, 21648: other})
+    session = Session(live, JsonProtocol(), lock_step=True)
+    assert ask(session, 0.0, channel=21648.0)["runway"] == "02"
+    ask(session, 1.0, tuning_word=tuning_word(21237))
+    answer = ask(session, 20.0)
+    assert (answer["channel"], answer["runway"], answer["valid"]) == (21237, APPROACH.runway, True)
+    assert "not_tuned" in ask(session, 21.0, channel=21238)["flags"]
+    live.tune(21648)
+    assert ask(session, 22.0, channel=21238)["channel"] == 21648
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"channel": 7}, "from 20001 to 39999"),
+        ({"channel": "21237"}, "whole number"),
+        ({"tuning_word": tuning_word(21648) ^ 1 << 31}, "parity"),
+        ({"tuning_word": tuning_word(21648) ^ (1 << 31 | 1 << 12)}, "selects no GLS"),
+        ({"channel": 21237, "tuning_word": tuning_word(21237)}, "not both"),
+    ],
+)
+def test_bad_tuning_is_answered_with_its_error_and_the_needles(changes, message):
+    answer = ask(new_session(), 0.0, **changes)
+    assert message in answer["error"]
+    assert answer["valid"]

@@ -37,6 +37,7 @@ NUMBERS = (0, -0.0, 1, -1, 5e-324, 90, -90, 180, 360, 1e3, -1e3, 3e4, 1e6, 5e9, 
 NUMBERS += (math.nan, math.inf, -math.inf)
 VALUES = (*NUMBERS, 10**400, None, True, "", "all", "G05", "G99", "station", "\ud800", [], {}, [[]])
 OTHER_KEYS = ("version", "reposition", "aircraft", "lift_off", "channel", "tuning_word")
+SATELLITES = (b"all", b"gps", b"galileo", b"lowest", b"G05", b"G35", b"E11")
 CHANNELS = (0, 0, 0, 0, 21237, 21237, 21238, 20001, 39999, 1, 2**32 - 1)
 
 
@@ -53,7 +54,7 @@ def faulty_json(time_s: float, chance: random.Random) -> bytes:
 
 def faulty_binary(time_s: float, chance: random.Random) -> bytes:
     def slot() -> tuple[int, bytes, float]:
-        satellite = chance.choice((b"", b"", b"all", b"G05", b"G35", b"E11", chance.randbytes(4)))
+        satellite = chance.choice((b"", b"", *SATELLITES, chance.randbytes(12)))
         return chance.randrange(len(KINDS) + 2), satellite, chance.choice((0, 0, *NUMBERS))
 
     return flights.binary_packet(

@@ -8,9 +8,10 @@ from typing import Any
 
 from gbas_air.errors import GbasError
 from gbas_air.formats.runways.geoid import Geoid, geoid_height_m
+from gbas_air.gnss.satellites import MAX_PRN, sv_of
 from gbas_air.links.binary import layout
 from gbas_air.links.binary.layout import Answer, Option, Request, Status
-from gbas_air.links.protocol import Frame, Protocol, bus_words, checked
+from gbas_air.links.protocol import Frame, Protocol, bus_words, checked, tuning
 from gbas_air.links.state import AircraftState
 from gbas_air.links.switches import SWITCHES
 from gbas_air.receiver.output import SERVICE_NAMES, Output
@@ -41,6 +42,7 @@ class BinaryProtocol(Protocol):
         place = (request.time_s, request.latitude_deg, request.longitude_deg, request.height_m)
         state = AircraftState(*place, tuple(request.velocity_enu_mps), tuple(request.attitude_deg))
         faults, error = _faults(bytes(request.faults))
+        channel, tuning_error = tuning(request.channel or None, request.tuning_word or None)
         return Frame(
             checked(state),
             reposition=bool(options & Option.REPOSITION),
@@ -50,7 +52,8 @@ class BinaryProtocol(Protocol):
             lift_off=bool(options & Option.LIFT_OFF),
             satellites=bool(options & Option.WANT_SATELLITES),
             sequence=request.sequence,
-            error=error,
+            channel=channel,
+            error=tuning_error or error,
         )
 
     def answer(self, output: Output, frame: Frame) -> list[bytes]:
@@ -59,8 +62,11 @@ class BinaryProtocol(Protocol):
         answer.time_s, answer.gps_time_s = frame.state.time_s, output.time_s
         answer.flags, answer.fallback = _bits(output.flags), _bits(output.fallback)
         answer.service = SERVICE_NAMES.index(output.service)
-        for name in layout.MEASURES:
-            setattr(answer, name, getattr(output, name))
+        answer.channel = output.channel or 0
+        for name in ("path_id", "airport", "runway"):
+            setattr(answer, name, getattr(output, name).encode("ascii", "replace"))
+        for field in layout.MEASURES:
+            setattr(answer, field.name, getattr(output, field.name))
         if frame.satellites:
             _add_satellites(answer, output)
         if frame.arinc429:
@@ -114,5 +120,5 @@ def _bits(flags: tuple[str, ...]) -> int:
 def _add_satellites(answer: Any, output: Output) -> None:
     answer.gps = answer.galileo = (Exclusion.NOT_TRACKED,) * len(answer.gps)
     for each in output.satellites:
-        system = answer.galileo if each.satellite.startswith("E") else answer.gps
-        system[int(each.satellite[1:]) - 1] = Exclusion[each.reason.upper()]
+        system, index = divmod(sv_of(each.satellite) - 1, MAX_PRN)
+        (answer.gps, answer.galileo)[system][index] = Exclusion[each.reason.upper()]

@@ -112,12 +112,12 @@
 typedef struct gbas_air_fault {
     /* A GBAS_AIR_FAULT_ number, or 0 for none. */
     uint32_t kind;
-    /* Such as "G05" or "all". Empty takes the default. */
-    char satellite[4];
+    /* Such as "G05", "galileo" or "all". Empty takes the default. */
+    char satellite[12];
     /* The setting that the kind names as its size. 0 takes the default. */
     double size;
 } gbas_air_fault;
-typedef char gbas_air_fault_size_check[sizeof(gbas_air_fault) == 16 ? 1 : -1];
+typedef char gbas_air_fault_size_check[sizeof(gbas_air_fault) == 24 ? 1 : -1];
 
 typedef struct gbas_air_request {
     /* "GBRQ", with no terminator. */
@@ -149,7 +149,7 @@ typedef struct gbas_air_request {
     /* Zeros. */
     uint8_t spare[24];
 } gbas_air_request;
-typedef char gbas_air_request_size_check[sizeof(gbas_air_request) == 256 ? 1 : -1];
+typedef char gbas_air_request_size_check[sizeof(gbas_air_request) == 320 ? 1 : -1];
 
 typedef struct gbas_air_answer {
     /* "GBAN", with no terminator. */

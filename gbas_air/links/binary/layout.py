@@ -37,7 +37,7 @@ class Field(NamedTuple):
 
 FAULT = (
     Field("kind", "uint32_t", "A GBAS_AIR_FAULT_ number, or 0 for none."),
-    Field("satellite", "char", 'Such as "G05" or "all". Empty takes the default.', 4),
+    Field("satellite", "char", 'Such as "G05", "galileo" or "all". Empty takes the default.', 12),
     Field("size", "double", "The setting that the kind names as its size. 0 takes the default."),
 )
 REQUEST = (
@@ -58,7 +58,7 @@ REQUEST = (
     Field("spare", "uint8_t", "Zeros.", 24),
 )
 # The part of the answer that is copied from the `Output`, name for name.
-_MEASURES = (
+MEASURES = (
     Field("lateral_ddm", "double", "Positive left of the course: fly right."),
     Field("vertical_ddm", "double", "Positive above the path: fly down."),
     Field("lateral_m", "double", "The rectilinear deviations, with the same signs."),
@@ -86,7 +86,6 @@ _MEASURES = (
     Field("in_approach_region", "uint8_t", "1 inside the precision approach region."),
     Field("satellites_used", "uint8_t", "In the active solution."),
 )
-MEASURES = tuple(field.name for field in _MEASURES)
 ANSWER = (
     Field("magic", "char", '"GBAN", with no terminator.', 4),
     Field("version", "uint16_t", "GBAS_AIR_VERSION."),
@@ -97,7 +96,7 @@ ANSWER = (
     Field("gps_time_s", "double", "Seconds since 1980-01-06."),
     Field("flags", "uint64_t", "GBAS_AIR_FLAG_ bits: why the output, or a part, is not valid."),
     Field("fallback", "uint64_t", "The same bits: why a better service is not the active one."),
-    *_MEASURES,
+    *MEASURES,
     Field("service", "uint8_t", "The active service, as a GBAS_AIR_SERVICE_ number."),
     Field("channel", "uint32_t", "The channel that is tuned."),
     Field("path_id", "char", "The approach's names, or empty until they are heard.", 8),

@@ -1,0 +1,36 @@
+"""The steps of the simulator's guide that need a running `serve`, here on free ports."""
+
+import re
+import runpy
+from pathlib import Path
+
+from tests.links.served import served
+from tests.test_guides import BLOCK, not_printed
+
+BLOCKS = BLOCK.findall((Path(__file__).parents[2] / "docs/guides/simulator.md").read_text("utf-8"))
+FILES = {name: code for how, name, _, code in BLOCKS if how == "file"}
+COMMANDS = [
+    code.split("gbas-air serve")[1].split() for _, why, _, code in BLOCKS if "Ctrl-C" in why
+]
+SHOWN = [code for *_, language, code in BLOCKS if language == "console"]
+
+
+def as_shown(notices):
+    return re.sub(r"127\.0\.0\.1:\d+", "127.0.0.1:5500", notices)
+
+
+def test_the_demonstration_says_what_the_guide_shows():
+    with served(*COMMANDS[0]) as server:
+        assert not_printed(SHOWN[0], as_shown(server.notices)) is None
+
+
+def test_the_script_moves_the_needles_at_the_readers_airport(tmp_path, monkeypatch, capsys):
+    (tmp_path / "runways.csv").write_text(FILES["runways.csv"])
+    monkeypatch.setattr("time.sleep", lambda _: None)
+    with served(*COMMANDS[1], cwd=tmp_path) as server:
+        assert not_printed(SHOWN[1], as_shown(server.notices)) is None, server.notices
+        (script := tmp_path / "weave.py").write_text(
+            FILES["weave.py"].replace("5500", str(server.port))
+        )
+        runpy.run_path(script)
+    assert capsys.readouterr().out == SHOWN[2]
