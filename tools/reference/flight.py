@@ -64,6 +64,7 @@ class Flight:
     ionosphere: Error = lambda satellite, t: 0.0
     clock_m: Callable[[float], float] = lambda t: 1500.0 + 20.0 * t
     retunes: dict[float, int | None] = field(default_factory=dict)
+    headings_deg: dict[float, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.approach = Approach(airport.FAS)
@@ -217,6 +218,13 @@ class Flight:
         """Add an L1 ionospheric delay that only the aircraft has."""
         return self.shift(satellite, delay_m, weights=(1, -1, self.gamma, -self.gamma))
 
+    def wind_up(self, turned_deg: Callable[[float], float]) -> Self:
+        """Each turn of the antenna to the right lengthens every carrier by its wavelength."""
+        weights = (0, orbits.WAVELENGTHS_M["L1"], 0, orbits.WAVELENGTHS_M[self.second_band])
+        for name in self.names:
+            self.shift(name, lambda t: turned_deg(t) / 360, weights=weights)
+        return self
+
     def track(self, satellite: str, since: float, until: float = math.inf, **values: Any) -> Self:
         """Set columns of a satellite's measurements; with none given, remove them."""
         for t, rows in self.rows.items():
@@ -244,6 +252,7 @@ class Flight:
             ]
             due = [row for row in vdb if last_s < row["time_s"] <= time_s]
             request = {"ephemerides": ephemerides, "vdb": due, "measurements": measurements}
-            requests.append({"time_s": time_s} | request)
+            heading = {"heading_deg": self.headings_deg[t]} if t in self.headings_deg else {}
+            requests.append({"time_s": time_s} | heading | request)
             last_s = max(last_s, time_s)
         return requests

@@ -1,4 +1,4 @@
-"""A rough position from the raw code, the velocity from the carriers' steps, and lift-off."""
+"""A rough position from the code, the velocity from the carriers' steps, lift-off and turns."""
 
 import math
 
@@ -6,12 +6,13 @@ import numpy as np
 
 from .bounds import projection
 from .fields import Record
-from .geodesy import Array, east_north_up
+from .geodesy import Array, east_north_up, look_angles
 from .orbits import sight_lines, state_when_sent
 from .settings import Settings
 from .tracking import Track
 
 TAKE_OFF_RUN_S = 120
+TRACK_SPEED_MPS = 0.5
 
 
 class LiftOff:
@@ -28,6 +29,27 @@ class LiftOff:
             self.slow_s = time_s
         elif up > self.settings.liftoff_climb_mps and time_s - self.slow_s <= TAKE_OFF_RUN_S:
             self.time_s, self.slow_s = max(self.time_s, time_s), -math.inf
+
+
+class Turning:
+    """The antenna's turn between epochs: by its heading, or else by its track."""
+
+    def __init__(self) -> None:
+        self.heading_deg: float | None = None
+        self.velocity: Array | None = None
+
+    def turn_deg(self, heading_deg: float | None, velocity: Array | None, origin: Array) -> float:
+        """Positive to the right. `origin` is the place whose horizontal plane counts."""
+        last_deg, self.heading_deg = self.heading_deg, heading_deg
+        last_velocity, self.velocity = self.velocity, velocity
+        if last_deg is not None and heading_deg is not None:
+            return (heading_deg - last_deg + 180) % 360 - 180
+        if last_velocity is None or velocity is None:
+            return 0.0
+        if min(ground_speed_mps(origin, v) for v in (last_velocity, velocity)) < TRACK_SPEED_MPS:
+            return 0.0
+        last_deg, track_deg = look_angles(origin, np.array([last_velocity, velocity]))[0]
+        return float((track_deg - last_deg + 90) % 180 - 90)
 
 
 def ground_speed_mps(position: Array, velocity: Array) -> float:

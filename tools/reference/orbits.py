@@ -12,7 +12,9 @@ EARTH_GM = {"G": 3.986005e14, "E": 3.986004418e14}
 EARTH_RATE = 7.2921151467e-5
 RELATIVITY = {"G": -4.442807633e-10, "E": -4.442807309e-10}
 WEEK_S = 604800
-FREQUENCY_RATIOS_SQUARED = {"L2": (1575.42 / 1227.6) ** 2, "L5": (1575.42 / 1176.45) ** 2}
+FREQUENCIES_MHZ = {"L1": 1575.42, "L2": 1227.6, "L5": 1176.45}
+FREQUENCY_RATIOS_SQUARED = {band: (1575.42 / mhz) ** 2 for band, mhz in FREQUENCIES_MHZ.items()}
+WAVELENGTHS_M = {band: LIGHT_MPS / mhz / 1e6 for band, mhz in FREQUENCIES_MHZ.items()}
 
 
 def satellite_state(e: Record, time_s: float, offset_s: float = 0.0) -> tuple[Array, float]:

@@ -33,6 +33,7 @@ class Receiver:
         self.time_s = -math.inf
         self.velocity = np.zeros(3)
         self.lift_off = motion.LiftOff(self.settings)
+        self.turning = motion.Turning()
         self.inconsistent_s = -math.inf
         self.listen(self.settings.channel)
 
@@ -54,6 +55,7 @@ class Receiver:
         ephemerides: list[Record],
         vdb: list[Record],
         measurements: list[Record],
+        heading_deg: float | None = None,
     ) -> Record:
         for ephemeris in ephemerides:
             held = self.ephemerides.setdefault(ephemeris["satellite"], [])
@@ -62,9 +64,10 @@ class Receiver:
             self.station.receive(bytes.fromhex(row["hex"]), row["time_s"], row.get("frequency_mhz"))
         if time_s is None or not time_s > self.time_s:
             return {"outputs": plain(blank_outputs(time_s, {"bad_time"})), "satellites": {}}
-        return dict(plain(self.step(time_s, {row["satellite"]: row for row in measurements})))
+        rows = {row["satellite"]: row for row in measurements}
+        return dict(plain(self.step(time_s, rows, heading_deg)))
 
-    def step(self, time_s: float, rows: dict[str, Record]) -> Record:
+    def step(self, time_s: float, rows: dict[str, Record], heading_deg: float | None) -> Record:
         dt_s, self.time_s = time_s - self.time_s, time_s
         for name in sorted({*rows, *self.tracks}):
             row = rows.get(name, {}) if name[0] in self.settings.systems else {}
@@ -72,8 +75,13 @@ class Receiver:
         epoch, angles, velocity = self.survey(dt_s)
         for track in self.tracks.values():
             track.smooth(time_s, dt_s)
+        gast_c = epoch.gast_c()
+        track_velocity = None if gast_c.position is None else velocity
+        turn_deg = self.turning.turn_deg(heading_deg, track_velocity, epoch.solver.origin)
+        for track in self.tracks.values():
+            track.watch_ionosphere(self.settings.wind_up_m * turn_deg / 360, time_s, dt_s)
 
-        active, preferred, fallback, extras = self.choose(epoch)
+        active, preferred, fallback, extras = self.choose(epoch, gast_c)
         if active.failed_residual_test:
             self.inconsistent_s = time_s
         if velocity is not None:
@@ -164,14 +172,10 @@ class Receiver:
         ]
         return any(a == b[::-1] for a, b in pairs) and not any(a == b for a, b in pairs)
 
-    def choose(self, epoch: Epoch) -> tuple[Solution, Solution, set[str], Record]:
+    def choose(self, epoch: Epoch, gast_c: Solution) -> tuple[Solution, Solution, set[str], Record]:
         """The active and the preferred solution, the fallback flags, and further outputs."""
         if not self.station.type_2:
-            flag = "no_station_data" if self.station.gbas_id else "not_tuned"
-            reasons = epoch.l1_reasons | dict.fromkeys(epoch.admitted, "no_solution")
-            nothing = Solution("none", reasons, {flag})
-            return nothing, nothing, set(), {}
-        gast_c = epoch.gast_c()
+            return gast_c, gast_c, set(), {}
         if gast_c.failed_residual_test:
             self.inconsistent_s = self.time_s
         if epoch.solver.approach and gast_c.position is not None:

@@ -101,6 +101,9 @@ class Epoch:
         return "ground_invalid" if is_invalid(held.entries[name]) else "used"
 
     def gast_c(self) -> Solution:
+        if not self.station.type_2:
+            flag = "no_station_data" if self.station.gbas_id else "not_tuned"
+            return abandoned(Solution("gast-c", self.l1_reasons), {flag})
         sets = self.station.sets
         ranges = {n: self.range(n, self.tracks[n].slow, sets[TYPE_1]) for n in self.admitted}
         return self.solve("gast-c", [sets.get(TYPE_1)], ranges, self.l1_reasons)

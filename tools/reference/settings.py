@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from .orbits import FREQUENCY_RATIOS_SQUARED
+from .orbits import FREQUENCY_RATIOS_SQUARED, WAVELENGTHS_M
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,7 @@ class Settings:
     strategy: str = "II"
     interfrequency_bias_m: float | None = None
     iono_rate_k: float = 6
+    remove_wind_up: bool = True
     front_gradient_m_per_m: float = 0.0004
     k_iono: float = 4.265
     k_ffmd_dual: float = 6.673
@@ -67,6 +68,12 @@ class Settings:
     def gamma(self) -> float:
         """The second band's ionospheric delay over L1's."""
         return FREQUENCY_RATIOS_SQUARED[self.second_band]
+
+    @property
+    def wind_up_m(self) -> float:
+        """The L1 delay that one turn to the right is taken to mimic."""
+        apart_m = WAVELENGTHS_M["L1"] - WAVELENGTHS_M[self.second_band]
+        return apart_m / (self.gamma - 1) if self.remove_wind_up else 0.0
 
     @property
     def noise_ratio(self) -> float:

@@ -95,6 +95,13 @@ class Solver:
     guess: Array
     speed_mps: float
 
+    @property
+    def origin(self) -> Array:
+        """Of the frame. Before a station is heard there is none, and the guess stands in."""
+        if self.approach:
+            return self.approach.threshold
+        return self.station.reference_point if self.station.type_2 else self.guess
+
     def sky(self, service: str, ranges: list[Range], position: Array, lines: Array) -> bounds.Sky:
         type_2, block_1 = self.station.type_2, self.station.block(1)
         reference = self.station.reference_point
@@ -102,8 +109,7 @@ class Solver:
         if service == "gast-d":
             block_3 = self.station.block(3)
             sigma_vig, kmd_e = block_3["sigma_vert_iono_gradient_d_m_per_m"], block_3["kmd_e_d_gps"]
-        origin = self.approach.threshold if self.approach else reference
-        azimuth_deg, elevation_deg = look_angles(origin, lines)
+        azimuth_deg, elevation_deg = look_angles(self.origin, lines)
         columns = ("sigma_pr_gnd_m", "b_m", "p_value_m_per_m", "age_s", "is_ifree")
         return bounds.Sky(
             service,

@@ -111,7 +111,7 @@ class Track:
         self.settings = settings
         self.first: Signal | None = None
         self.second: Signal | None = None
-        self.last_code_m = self.step_m = self.second_step_m = math.nan
+        self.last_code_m = self.step_m = self.second_step_m = self.delay_step_m = math.nan
         self.slow, self.fast = Smoother(100.0), Smoother(30.0)
         self.dfree = Smoother(settings.dual_smoothing_s)
         self.ifree = Smoother(settings.dual_smoothing_s)
@@ -147,7 +147,7 @@ class Track:
         # Konno 4-26, 4-34 and 4-35, written with the step of the L1 delay.
         apart_m = step_m - self.second_step_m
         delay_step_m = apart_m / (gamma - 1) if abs(apart_m) <= 0.05 + 0.35 * dt_s else math.nan
-        self.iono.update(delay_step_m, time_s, dt_s)
+        self.delay_step_m = delay_step_m
         ifree_code_m = code_m - (self.second.code_m - code_m) / (gamma - 1)
         self.ifree.update(ifree_code_m, step_m + delay_step_m, dt_s)
         if self.settings.dfree_on_second_band:
@@ -155,3 +155,7 @@ class Track:
             self.dfree.update(self.second.code_m, second_step_m, dt_s)
         else:
             self.dfree.update(code_m, step_m + 2 * delay_step_m, dt_s)
+
+    def watch_ionosphere(self, wind_up_m: float, time_s: float, dt_s: float) -> None:
+        if self.first and self.second:
+            self.iono.update(self.delay_step_m - wind_up_m, time_s, dt_s)

@@ -34,6 +34,7 @@ GROUPS = [
     "monitors",
     "dual",
     "hybrid",
+    "wind_up",
     "tuning",
     "lift_off",
     "options",

@@ -143,7 +143,11 @@ def redate(flight: Flight, kind: int, by_s: float, since: float = 0) -> Flight:
 
 def tables(flight: Flight) -> Record:
     epochs = flight.epochs()
-    rows = [{"time_s": e["time_s"]} | row for e in epochs for row in e["measurements"] or [{}]]
+    rows = [
+        {name: e[name] for name in ("time_s", "heading_deg") if name in e} | row
+        for e in epochs
+        for row in e["measurements"] or [{}]
+    ]
     locks = {name: False for row in rows for name in row if name.startswith("lost_lock")}
     return {
         "ephemerides": flight.ephemerides,
