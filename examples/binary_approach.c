@@ -41,11 +41,10 @@ static int exchange(int udp, gbas_air_request *request, gbas_air_answer *answer)
 }
 
 static void show(const gbas_air_answer *answer) {
-    printf("%4.0f s %5.0f m  %-6s", answer->time_s, answer->threshold_distance_m,
-           gbas_air_service_name(answer->service));
+    printf("%2.0f s  %-6s", answer->time_s, gbas_air_service_name(answer->service));
     if (answer->valid)
-        printf("  left %5.1f m  above %5.1f m  VPL %.1f m", answer->lateral_m, answer->vertical_m,
-               answer->vpl_m);
+        printf("  %4.0f m out  left %5.1f m  above %5.1f m  VPL %.1f m",
+               answer->threshold_distance_m, answer->lateral_m, answer->vertical_m, answer->vpl_m);
     for (uint64_t bit = 1; bit; bit <<= 1)
         if (answer->flags & bit) printf("  %s", gbas_air_flag_name(bit));
     printf("\n");

@@ -22,7 +22,8 @@ def served(*arguments, cwd=None):
     with subprocess.Popen([*command, "--duration-s", "900"], cwd=cwd, **pipes) as process:
         try:
             server = SimpleNamespace(notices="", pid=process.pid)
-            while "listening" not in (line := process.stderr.readline()):
+            while "listening for" not in server.notices:
+                line = process.stderr.readline()
                 assert line, server.notices
                 server.notices += line
             server.port = int(line.rpartition(":")[2])

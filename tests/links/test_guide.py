@@ -4,6 +4,8 @@ import re
 import runpy
 from pathlib import Path
 
+import pytest
+
 from tests.links.served import served
 from tests.test_guides import BLOCK, not_printed
 
@@ -13,6 +15,7 @@ COMMANDS = [
     code.split("gbas-air serve")[1].split() for _, why, _, code in BLOCKS if "Ctrl-C" in why
 ]
 SHOWN = [code for *_, language, code in BLOCKS if language == "console"]
+NEEDLE = re.compile(r"[+-]\d\.\d")
 
 
 def as_shown(notices):
@@ -33,4 +36,7 @@ def test_the_script_moves_the_needles_at_the_readers_airport(tmp_path, monkeypat
             FILES["weave.py"].replace("5500", str(server.port))
         )
         runpy.run_path(script)
-    assert capsys.readouterr().out == SHOWN[2]
+    printed = capsys.readouterr().out
+    assert NEEDLE.sub("", printed) == NEEDLE.sub("", SHOWN[2])
+    needles, shown = ([*map(float, NEEDLE.findall(each))] for each in (printed, SHOWN[2]))
+    assert needles == pytest.approx(shown, abs=0.11)  # noise may tip the last digit
