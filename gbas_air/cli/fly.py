@@ -6,7 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gbas_air.cli.printing import AsJson, print_json
-from gbas_air.cli.run_summary import print_run, save_report
+from gbas_air.cli.run_summary import (
+    CompareFlag,
+    print_comparison,
+    print_run,
+    refuse_with_compare,
+    save_report,
+)
 from gbas_air.cli.runway_flags import (
     AirportFlag,
     RunwayFlag,
@@ -37,6 +43,7 @@ def fly(
     systems: Annotated[
         str | None, typer.Option(help="G, or GE for GPS and Galileo. [default: the scenario's]")
     ] = None,
+    compare: CompareFlag = False,
     runway: RunwayFlag = None,
     airport: AirportFlag = None,
     thresholds: ThresholdsFlag = None,
@@ -63,6 +70,8 @@ def fly(
         return
     from gbas_air.runs.fly import flying
 
+    if compare:
+        refuse_with_compare(service, snapshot)
     if snapshot is not None:
         from gbas_air.conformance.snapshot import snapshot_name, write_snapshot
 
@@ -70,9 +79,18 @@ def fly(
     chosen: Scenario | str = scenario
     if runway or airport or thresholds or threshold:
         chosen, _ = at_runway(flying.as_scenario(scenario), runway, airport, thresholds, threshold)
-    run = flying.fly(
-        chosen, service, seed, out, channel=channel, trajectory=trajectory, systems=systems
-    )
+
+    def fly_as(service: str | None, folder: Path | None) -> flying.SimulatedRun:
+        return flying.fly(
+            chosen, service, seed, folder, channel=channel, trajectory=trajectory, systems=systems
+        )
+
+    if compare:
+        if rinex:
+            flying.write_rinex(fly_as(None, None).simulation, out)
+        print_comparison(fly_as, out, no_report, as_json)
+        return
+    run = fly_as(service, out)
     if rinex:
         flying.write_rinex(run.simulation, out)
     if snapshot is not None:

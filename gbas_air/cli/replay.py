@@ -9,7 +9,13 @@ from typing import Annotated, Any
 import typer
 
 from gbas_air.cli.printing import AsJson
-from gbas_air.cli.run_summary import print_run, save_report
+from gbas_air.cli.run_summary import (
+    CompareFlag,
+    print_comparison,
+    print_run,
+    refuse_with_compare,
+    save_report,
+)
 from gbas_air.errors import GbasError
 
 
@@ -58,6 +64,7 @@ def replay(
         Path | None, _option("FILE", "The rover's true track or place: adds errors.")
     ] = None,
     faults: Annotated[Path | None, _option("FILE", "TOML with faults to inject.")] = None,
+    compare: CompareFlag = False,
     out: Annotated[Path | None, _option("DIR", "Write the result files and report here.")] = None,
     snapshot: Annotated[
         Path | None,
@@ -69,6 +76,8 @@ def replay(
     """Run the receiver on recordings, with base recordings or a VDB log for its corrections."""
     from gbas_air.runs.replay import replaying as library
 
+    if compare:
+        refuse_with_compare(service, snapshot)
     if snapshot is not None:
         from gbas_air.conformance.snapshot import snapshot_name, write_snapshot
 
@@ -77,13 +86,13 @@ def replay(
     for flag, paths in (("--nav", nav), ("--base", base)):
         _claim(flag, paths, rover)
     positions_m = [list(map(float, words[:3])) for words in _words_after("--base-ecef")]
-    run = library.replay(
+    replay_with = functools.partial(
+        library.replay,
         rover,
         nav,
         base=base,
         base_ecef_m=positions_m if len(positions_m) > 1 else base_ecef,
         vdb=vdb,
-        service=service,
         channel=channel,
         second_band=second_band,
         systems=systems,
@@ -93,9 +102,14 @@ def replay(
         latency_s=library.LATENCY_S if latency_s is None else latency_s,
         truth=truth,
         faults=faults or (),
-        out=out,
         on_recording=None if snapshot is None else functools.partial(_keep, kept),
     )
+    if compare:
+        print_comparison(
+            lambda each, folder: replay_with(service=each, out=folder), out, no_report, as_json
+        )
+        return
+    run = replay_with(service=service, out=out)
     if snapshot is not None:
         write_snapshot(snapshot, kept[0][0], [recording for _, recording in kept], run.title)
     save_report(run, no_report)

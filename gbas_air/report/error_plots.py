@@ -22,12 +22,18 @@ if TYPE_CHECKING:
 _CELLS = 150
 
 
-class _Direction(NamedTuple):
+class Direction(NamedTuple):
     name: str
     error_m: Floats
     level_m: Floats
     limit_m: Floats
     valid: Bools
+
+    @property
+    def top_m(self) -> float:
+        """Where its axis ends. A flagged bound can be kilometres, and would flatten the rest."""
+        shown = self.valid if self.valid.any() else ~self.valid
+        return 1.15 * largest(self.limit_m, self.level_m[shown], self.error_m[shown]) or 1.0
 
 
 def has_approach(run: Run) -> bool:
@@ -38,15 +44,9 @@ def plot_errors(run: Run) -> Figure:
     """Errors, protection levels and alert limits over time, on a square-root scale."""
     timeline = Timeline(run)
     figure, panels = timeline.figure(2, 4.6)
-    for axes, each in zip(panels, _directions(run), strict=True):
-        timeline.line(axes, each.limit_m, color=RED, linestyle="--", label="alert limit")
-        timeline.line(axes, each.level_m, color=BLUE, label="protection level")
-        timeline.line(axes, each.error_m, color=INK, linewidth=1.0, label="error")
-        _shade_flagged(timeline, axes, each.valid)
-        # A flagged bound can be kilometres, and would flatten all that matters.
-        shown = each.valid if each.valid.any() else ~each.valid
-        top_m = 1.15 * largest(each.limit_m, each.level_m[shown], each.error_m[shown]) or 1.0
-        _root_scale(axes, "y", top_m)
+    for axes, each in zip(panels, directions(run), strict=True):
+        draw_bounds(timeline, axes, each)
+        root_scale(axes, "y", each.top_m)
         axes.set_ylabel(f"{each.name} (m)")
         side_legend(axes)
     return figure
@@ -58,7 +58,7 @@ def plot_stanford(run: Run) -> Figure:
         raise GbasError(f"{run.title}: a Stanford diagram needs the true position")
     margins = {"left": 0.135, "right": 0.92, "bottom": 0.14, "top": 0.97, "wspace": 0.25}
     figure, panels = new_figure(1, 2, height_in=3.7, layout=None, gridspec_kw=margins)
-    for axes, each in zip(panels, _directions(run), strict=True):
+    for axes, each in zip(panels, directions(run), strict=True):
         _stanford_panel(axes, each, has_approach(run))
     return figure
 
@@ -85,17 +85,17 @@ def plot_deviations(run: Run) -> Figure:
     return figure
 
 
-def _directions(run: Run) -> tuple[_Direction, _Direction]:
+def directions(run: Run) -> tuple[Direction, Direction]:
     table, errors, unknown = run.table, run.errors, np.full(len(run.table), np.nan)
     return (
-        _Direction(
+        Direction(
             "Vertical",
             np.abs(errors.vertical_m) if errors else unknown,
             table.vpl_m,
             table.val_m,
             table.valid | table.vertical_valid,
         ),
-        _Direction(
+        Direction(
             "Lateral" if has_approach(run) else "Horizontal",
             np.abs(errors.lateral_m) if errors else unknown,
             table.lpl_m,
@@ -105,7 +105,17 @@ def _directions(run: Run) -> tuple[_Direction, _Direction]:
     )
 
 
-def _root_scale(axes: Axes, axis: str, top: float) -> None:
+def draw_bounds(timeline: Timeline, axes: Axes, each: Direction) -> None:
+    timeline.line(axes, each.limit_m, color=RED, linestyle="--", label="alert limit")
+    timeline.line(axes, each.level_m, color=BLUE, label="protection level")
+    timeline.line(axes, each.error_m, color=INK, linewidth=1.0, label="error")
+    _shade_flagged(timeline, axes, each.valid)
+    misleading = each.valid & (each.error_m > each.level_m)
+    across = {"height": 1.0, "transform": axes.get_xaxis_transform()}
+    timeline.bars(axes, misleading, [0.0], **across, color=RED, alpha=0.25, label="misleading")
+
+
+def root_scale(axes: Axes, axis: str, top: float) -> None:
     """Shows decimetres of error under an alert limit of tens of metres, and keeps a zero."""
     axes.set(**{f"{axis}lim": (0.0, top)})
     root = (lambda value: np.sign(value) * np.abs(value) ** 0.5, np.square)
@@ -124,7 +134,7 @@ def _shade_flagged(timeline: Timeline, axes: Axes, valid: Bools) -> None:
     timeline.bars(axes, ~valid, [0.0], height=1.0, transform=across, color=PALE, label="flagged")
 
 
-def _stanford_panel(axes: Axes, each: _Direction, limited: bool) -> None:
+def _stanford_panel(axes: Axes, each: Direction, limited: bool) -> None:
     points = np.column_stack((each.error_m, each.level_m))
     if limited:
         points = points / np.where(each.limit_m > 0.0, each.limit_m, np.nan)[:, None]
@@ -150,8 +160,8 @@ def _stanford_panel(axes: Axes, each: _Direction, limited: bool) -> None:
         layer = 2 if name == "flagged" else 3
         axes.plot(x, y, ".", color=colour, markersize=4, clip_on=False, zorder=layer, label=label)
     unit = "/ alert limit" if limited else "(m)"
-    _root_scale(axes, "x", top)
-    _root_scale(axes, "y", top)
+    root_scale(axes, "x", top)
+    root_scale(axes, "y", top)
     axes.xaxis.set_label_coords(0.5, -0.09)
     axes.yaxis.set_label_coords(-0.12, 0.5)
     axes.set(xlabel=f"{each.name} error {unit}", ylabel=f"Protection level {unit}")

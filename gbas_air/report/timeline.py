@@ -33,7 +33,7 @@ class Timeline:
     def __init__(self, run: Run) -> None:
         seconds = elapsed_s(run)
         units = (("h", 3600.0, 3 * 3600), ("min", 60.0, 1200), ("s", 1.0, -1))
-        self._unit, unit_s = next((name, size) for name, size, over in units if seconds[-1] > over)
+        self.unit, unit_s = next((name, size) for name, size, over in units if seconds[-1] > over)
         self.starts = seconds / unit_s
         steps = np.diff(self.starts)
         usual = float(np.median(steps[steps > 0])) if steps.any() else 1.0
@@ -54,7 +54,7 @@ class Timeline:
             axes.xaxis.set_label_coords(0.48, 0.22 / height_in, figure.transFigure)
             axes.yaxis.set_label_coords(-0.075, 0.5)
             axes.tick_params(labelbottom=axes is figure.axes[-1])
-        figure.axes[-1].set_xlabel(f"Time from the first epoch ({self._unit})", size=9)
+        figure.axes[-1].set_xlabel(f"Time from the first epoch ({self.unit})", size=9)
         return figure, figure.axes
 
     def line(self, axes: Axes, values: Floats, **style: Any) -> None:

@@ -1,3 +1,5 @@
+import warnings
+
 import attrs
 import numpy as np
 import pytest
@@ -128,3 +130,18 @@ def test_there_is_a_frame_for_each_half_second_that_has_an_epoch(elapsed_s, fram
 def test_the_z_count_wraps_at_twenty_minutes():
     sent = frames(new_station().run([measured([1199.5, 1200.0])]))
     assert [frame[-1]["modified_z_count_s"] for frame in sent.values()] == [1199.5, 0.0]
+
+
+@pytest.mark.parametrize(("approaches", "carried"), [(1, 30), (48, 28)])
+def test_eight_slots_carry_thirty_satellites_or_the_station_says_so(approaches, carried):
+    turned = sky((0.0, 20.0, 40.0, 60.0))
+    galileo = [attrs.evolve(each, satellite=f"E{n}") for n, each in enumerate(turned[15:30], 1)]
+    seen = [*turned[:15], *galileo]
+    paths = [attrs.evolve(FinalApproach(), rpds=rpds) for rpds in range(approaches)]
+    station = new_station(1, paths, seen, systems="GE")
+    with warnings.catch_warnings(record=True) as warned:
+        warnings.simplefilter("always")
+        frame = last_frame(station.run([measured(BRIEF_S, ephemerides=seen)]))
+    for name in ("long", "short", "dfree", "ifree"):
+        assert list(entries(frame, name)) == [*range(1, 16), *range(75, 60 + carried)]
+    assert (len(warned), station.given_up > 0) == ((1, True) if carried < 30 else (0, False))

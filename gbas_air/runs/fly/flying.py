@@ -60,7 +60,8 @@ def new_world(scenario: Scenario, seed: int | None) -> World:
         scenario.sky,
     )
     if sky.navigation is not None:
-        return World(scenario, read_ephemerides([sky.navigation]))
+        systems = max(scenario.receiver.systems, scenario.station.systems, key=len)
+        return World(scenario, read_ephemerides([sky.navigation], systems=systems))
     if sky.almanac is not None:
         near_s = gps_seconds(sky.gps_week, 0.0) if sky.gps_week else None
         return World(scenario, read_almanac(sky.almanac, near_s))
