@@ -114,7 +114,7 @@ def _solve_epoch(
     unusable = tune(settings, time_s, state.region.admitted, radio)
     out.flags = unusable | locate(settings, radio.corrections, ephemerides, sky)
     if unusable:
-        enter_uncorrected(sets[LONG], sky, state.solutions[GAST_C])
+        enter_uncorrected(sets[LONG], unusable, sky, state.solutions[GAST_C])
     motion.has_fix = not unusable and _navigate(state)
     measured = motion.has_fix and motion.velocity_valid
     velocity_mps = load(motion.velocity_mps) if measured else (0.0, 0.0, 0.0)

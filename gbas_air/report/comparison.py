@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from gbas_air.report.timeline import Timeline
 from gbas_air.runs.results.comparison import HEADER, TITLES, common_notes, row, selected
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
@@ -84,8 +85,10 @@ def _draw_active(timeline: Timeline, axes: Axes, run: Run) -> None:
 
 
 def _add_legend(figure: Figure) -> None:
-    handles = {}
+    handles: dict[str, Artist] = {}
     for axes in figure.axes:
         handles |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
-    style = {"frameon": False, "fontsize": 9, "handlelength": 1.4, "columnspacing": 1.2}
-    figure.legend(handles.values(), handles, loc="lower center", ncols=len(handles), **style)
+    style: dict[str, Any] = {"fontsize": 9, "handlelength": 1.4, "columnspacing": 1.2}
+    figure.legend(
+        handles.values(), handles, loc="lower center", ncols=len(handles), frameon=False, **style
+    )

@@ -42,4 +42,6 @@ def is_on_frequency(channel: int | None, frequency_mhz: float) -> bool:
     """Whether a receiver on this channel hears that carrier. With no channel it hears any."""
     if not (isinstance(frequency_mhz, numbers.Real) and 0.0 < frequency_mhz < 1e3):
         raise GbasError(f"frequency_mhz must be a frequency in MHz, not {frequency_mhz!r}")
-    return channel is None or abs(split_channel(channel)[0] - frequency_mhz) < SAME_FREQUENCY_MHZ
+    if channel is None:
+        return True
+    return round(abs(split_channel(channel)[0] - frequency_mhz), 6) < SAME_FREQUENCY_MHZ  # to 1 Hz

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 import pytest
 
-from gbas_air.errors import GbasError
+from gbas_air.errors import GbasError, GbasWarning
 from gbas_air.vdb.fas import FinalApproach
 from tests.ground.site import (
     PLACE,
@@ -90,7 +90,8 @@ def test_tight_slots_are_filled_with_linked_pairs_before_any_satellite_is_given_
 def test_one_slot_carries_the_highest_satellites_that_fit():
     """222 octets less Types 2 and 4 (34 and 51) and Type 1's own 17 leave ten blocks of 11."""
     station = new_station(1, [FinalApproach()], CROWDED, services=["gast-c"], slots="A")
-    frame = last_frame(station.run([measured(BRIEF_S[:1], ephemerides=CROWDED)]))
+    with pytest.warns(GbasWarning, match="no room for G11, G12"):
+        frame = last_frame(station.run([measured(BRIEF_S[:1], ephemerides=CROWDED)]))
     assert list(entries(frame)) == list(range(1, 11))
 
 
@@ -144,4 +145,5 @@ def test_eight_slots_carry_thirty_satellites_or_the_station_says_so(approaches, 
         frame = last_frame(station.run([measured(BRIEF_S, ephemerides=seen)]))
     for name in ("long", "short", "dfree", "ifree"):
         assert list(entries(frame, name)) == [*range(1, 16), *range(75, 60 + carried)]
-    assert (len(warned), station.given_up > 0) == ((1, True) if carried < 30 else (0, False))
+    assert list(station.given_up) == [each.satellite for each in seen[carried:]]
+    assert len(warned) == (carried < 30)

@@ -10,7 +10,12 @@ from tests.receiver.flights import epochs, exactly, flight, new_receiver, step_t
 
 @pytest.mark.parametrize(
     ("channel", "frequency_mhz", "heard"),
-    [(21237, 108.1, 1), (21237, None, 1), (21237, 108.125, 0), (21238, 108.1, 0), (None, 117.0, 1)],
+    [
+        *((21237, frequency_mhz, 1) for frequency_mhz in (108.1, None, 108.088)),
+        *((21237, frequency_mhz, 0) for frequency_mhz in (108.125, 108.1125, 108.0875)),
+        (21238, 108.1, 0),
+        (None, 117.0, 1),
+    ],
 )
 def test_a_burst_is_heard_only_on_the_channels_frequency(channel, frequency_mhz, heard):
     receiver = Receiver(ReceiverConfig(channel=channel))

@@ -3,8 +3,9 @@
 import math
 from typing import Annotated, NamedTuple
 
-from gbas_air.gnss.satellites import MAX_SV
+from gbas_air.gnss.satellites import GALILEO, MAX_SV
 from gbas_air.gnss.vectors import load
+from gbas_air.integrity.projection import count_used
 from gbas_air.jit import kernel
 from gbas_air.receiver.gast_d.ccd_history import CcdHistory, clear_gaps, missing_s, record_output
 from gbas_air.receiver.guidance.approach import deviation
@@ -118,10 +119,14 @@ def settle_histories(
 
     True if that changed the solution's satellites.
     """
-    changed = False
-    for index, row in enumerate(solution.rows[: solution.count]):
+    changed, rows, galileo = False, solution.rows[: solution.count], 0
+    for row in rows:
+        galileo += row.used and row.clock == GALILEO
+    # A satellite that is alone in its system only sets a clock, and no test can see its faults.
+    accompanied = count_used(rows) - galileo > 1, galileo > 1
+    for index, row in enumerate(rows):
         history = watches[solution.ranges[index].sv].ccd
-        if row.used and vouched:
+        if row.used and vouched and accompanied[row.clock]:
             clear_gaps(history, gates.time_s)
         elif row.used and gates.ccd:
             gaps_s = missing_s(history, gates.window_start_s, gates.time_s)

@@ -18,7 +18,7 @@ from gbas_air.receiver.position.solution import Range, Solution
 from gbas_air.receiver.radio.corrections import Corrections, CorrectionSet, correction_m, is_listed
 from gbas_air.receiver.radio.heard import Radio
 from gbas_air.receiver.ranging.sky import Channel, Sky, View, channel_at
-from gbas_air.receiver.reasons import Exclusion
+from gbas_air.receiver.reasons import Exclusion, Flag
 from gbas_air.receiver.settings import Settings
 from gbas_air.smoothing.filters import LONG_SMOOTHING_S
 from gbas_air.smoothing.track import DFREE, LONG
@@ -45,7 +45,9 @@ def correct_range(
     """Enter one satellite's GAST C, DFree or IFree range; `kind` is the filter."""
     channel, row, held = channel_at(sky, index), solution.rows[index], radio.corrections
     reason = admission(settings, held, channel, sky.time_s, kind, LONG)
-    if kind != LONG and channel.track.dual_samples == 0 and reason == Exclusion.USED:
+    # A satellite that sends no second band has no correction in a dual set, for that very reason.
+    unlisted = reason == Exclusion.NO_CORRECTION and is_listed(held.sets[LONG], channel.sv)
+    if kind != LONG and channel.track.dual_samples == 0 and (reason == Exclusion.USED or unlisted):
         reason = Exclusion.NO_SECOND_FREQUENCY.value
     if enter_range(held.sets[kind], channel, sky.time_s, kind, reason, solution.ranges[index], row):
         entry = held.sets[kind].by_sv[channel.sv]
@@ -58,12 +60,15 @@ def correct_range(
 
 
 @kernel
-def enter_uncorrected(corrections: CorrectionSet, sky: Sky, solution: Solution) -> None:
-    """With no corrections there is no solution, but the filters' outputs are still shown."""
+def enter_uncorrected(corrections: CorrectionSet, flags: int, sky: Sky, solution: Solution) -> None:
+    """With no usable broadcast there is no solution, but the filters' outputs are still shown."""
     solution.solved, solution.flags, solution.count = False, 0, sky.count
     for index in range(sky.count):
         channel, each, row = channel_at(sky, index), solution.ranges[index], solution.rows[index]
         reason = Exclusion.NO_CORRECTION.value if channel.track.samples > 0 else channel.now.fault
+        only_type_2 = flags == Flag.NO_STATION_DATA and is_listed(corrections, channel.sv)
+        if only_type_2 and reason == Exclusion.NO_CORRECTION:
+            reason = Exclusion.NO_SOLUTION.value
         enter_range(corrections, channel, sky.time_s, LONG, reason, each, row)
 
 
