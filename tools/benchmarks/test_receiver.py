@@ -63,6 +63,26 @@ def test_run(benchmark, service):
     benchmark.extra_info.update(us=ours_us, reference_us=theirs_us, ratio=theirs_us / ours_us)
 
 
+def test_run_with_galileo(benchmark):
+    """The nominal skies have 24 in view only down to the horizon."""
+    scenario = TWELVE_IN_VIEW.with_service("hybrid").with_systems("GE")
+    scenario = attrs.evolve(
+        scenario,
+        sky=attrs.evolve(scenario.sky, tow_s=45_600, tracking_mask_deg=0.0),
+        receiver=attrs.evolve(scenario.receiver, mask_deg=0.0),
+        station=attrs.evolve(scenario.station, mask_deg=0.0, services=("hybrid",)),
+    )
+    recording = simulate(scenario).recording
+
+    def fresh():
+        return (Receiver(scenario.receiver), recording), {}
+
+    table = benchmark.pedantic(Receiver.run, setup=fresh, rounds=50, warmup_rounds=1)
+    assert table.valid[-1]
+    assert np.median(table.satellites_used) == 24
+    benchmark.extra_info.update(us=1e6 * benchmark.stats["min"] / len(table))
+
+
 @pytest.mark.parametrize("service", SERVICES)
 def test_step(benchmark, service):
     config, recording, epochs = flown(service)
