@@ -78,7 +78,9 @@ class ExternalReceiver:
                 "op": "epoch",
                 "time_s": seen.time_s,
                 **({"heading_deg": seen.heading_deg} if math.isfinite(seen.heading_deg) else {}),
-                "ephemerides": [attrs.asdict(each) for each in epoch.ephemerides],
+                "ephemerides": [
+                    attrs.asdict(each, filter=_is_stated) for each in epoch.ephemerides
+                ],
                 "vdb": [_burst(*each) for each in epoch.vdb],
                 "measurements": [_measurement(*row) for row in rows],
             }
@@ -232,3 +234,8 @@ class _Child:
             while line := stream.readline(300):
                 if line.strip():
                     self._said.append(line)
+
+
+def _is_stated(field: Any, value: object) -> bool:
+    """An unknown time of transmission is not sent, so that earlier adapters meet no new key."""
+    return bool(field.name != "transmitted_s" or value)

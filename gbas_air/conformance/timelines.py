@@ -33,7 +33,9 @@ MAX_CSV_BYTES = 64 * 2**20
 SAME_EPOCH_S = 1e-3
 RANGES = ("code_m", "carrier_m", "code2_m", "carrier2_m")
 LOCKS = ("lost_lock", "lost_lock2")
-_EPHEMERIS_TYPES: dict[str, Any] = {field.name: field.type for field in attrs.fields(Ephemeris)}
+_EPHEMERIS_TYPES: dict[str, Any] = {
+    field.name: field.type for field in attrs.fields(Ephemeris) if field.name != "transmitted_s"
+}
 _LOCK_WORDS = dict.fromkeys(("", "0", "0.0", "false"), False)
 _LOCK_WORDS |= dict.fromkeys(("1", "1.0", "true"), True)
 _sv_of = functools.lru_cache(maxsize=128)(sv_of)
@@ -138,10 +140,11 @@ def _ephemerides(path: Path) -> list[tuple[float, Ephemeris]]:
             name: _whole(name, row[name]) if kind is int else kind(row[name])
             for name, kind in _EPHEMERIS_TYPES.items()
         }
+        values["transmitted_s"] = float(row.get("transmitted_s") or 0.0)
         received_s = _time_s(row["received_s"]) if row.get("received_s") else -math.inf
         return received_s, Ephemeris(**values)
 
-    return _parsed(path, parse, list(_EPHEMERIS_TYPES), ["received_s"])
+    return _parsed(path, parse, list(_EPHEMERIS_TYPES), ["received_s", "transmitted_s"])
 
 
 def _bursts(path: Path) -> list[Burst]:

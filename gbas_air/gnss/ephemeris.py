@@ -2,6 +2,7 @@
 
 import math
 import operator
+from collections import defaultdict
 from collections.abc import Iterable
 
 import attrs
@@ -11,6 +12,8 @@ from gbas_air.gnss.satellites import GALILEO, satellite_name, sv_of, system_of
 from gbas_air.jit import kernel
 from gbas_air.records import Array, Record
 from gbas_air.settings import between
+
+Identity = tuple[str, int, float, float]
 
 GPS_PI = 3.1415926535898  # IS-GPS-200 fixes this value for semicircles
 # Half the four-hour fit interval, and the three minutes for which a station stays on an old set.
@@ -56,6 +59,8 @@ class Ephemeris:
     crs_m: float = 0.0
     cic_rad: float = 0.0
     cis_rad: float = 0.0
+    transmitted_s: float = 0.0
+    """When the satellite began to send this set, or 0 if that is not known."""
 
     def __attrs_post_init__(self) -> None:
         for name, value in zip(_NUMBERS, _numbers_of(self), strict=True):
@@ -67,6 +72,7 @@ class Ephemeris:
 
 class EphemerisRecord(Record, Ephemeris):
     sv: int
+    replaced_s: float  # when other values were first sent under the same issue and toe, or 0
 
 
 _NUMBERS = [field.name for field in attrs.fields(Ephemeris)[1:]]
@@ -103,6 +109,8 @@ GALILEO_STEP = BROADCAST_STEP | {
 
 @kernel
 def is_current(ephemeris: EphemerisRecord, time_s: float) -> bool:
+    if 0.0 < ephemeris.replaced_s <= time_s:
+        return False
     age_s = time_s - ephemeris.toe_s
     if system_of(ephemeris.sv) == GALILEO:
         return 0.0 <= age_s <= GALILEO_VALID_FOR_S
@@ -116,5 +124,18 @@ def broadcast_iod(ephemeris: EphemerisRecord) -> int:
 
 
 def as_records(ephemerides: Iterable[Ephemeris]) -> Array[EphemerisRecord]:
-    rows = [(*_numbers_of(each), sv_of(each.satellite)) for each in ephemerides]
+    sets, sent_s = list(ephemerides), defaultdict[tuple[str, int, float], list[float]](list)
+    for each in sets:
+        sent_s[each.satellite, each.iode, each.toe_s].append(each.transmitted_s)
+    rows = []
+    for each in sets:
+        later_s = (
+            s for s in sent_s[each.satellite, each.iode, each.toe_s] if s > each.transmitted_s
+        )
+        rows.append((*_numbers_of(each), sv_of(each.satellite), min(later_s, default=0.0)))
     return EphemerisRecord.array(rows)
+
+
+def identity(ephemeris: Ephemeris) -> Identity:
+    """A set that is added takes the place of one with the same identity."""
+    return ephemeris.satellite, ephemeris.iode, ephemeris.toe_s, ephemeris.transmitted_s

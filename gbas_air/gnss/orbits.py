@@ -20,17 +20,30 @@ _WEEK_S = 604_800.0
 
 @kernel
 def find_ephemeris(ephemerides: Array[EphemerisRecord], sv: int, iod: int, time_s: float) -> int:
-    """The index of the current set with this IOD (or ANY_IOD) nearest in time, or -1."""
-    found, nearest_s = -1, math.inf
+    """The index of the current set with this IOD (or ANY_IOD) that was last sent, or -1.
+
+    A set that does not say when it was sent wins by the nearer toe. One that is yet to be sent is
+    the last resort: a file's times may be only when its own receiver first heard each.
+    """
+    sent = undated = coming = -1
+    sent_s, undated_s, coming_s = 0.0, math.inf, math.inf
     for index in range(len(ephemerides)):
         each = ephemerides[index]
-        age_s = abs(time_s - each.toe_s)
         if each.sv != sv or not is_current(each, time_s):
             continue
-        one_issue = each.iodc % 256 == broadcast_iod(each)
-        if one_issue and iod in (ANY_IOD, broadcast_iod(each)) and age_s <= nearest_s:
-            found, nearest_s = index, age_s
-    return found
+        if each.iodc % 256 != broadcast_iod(each) or iod not in (ANY_IOD, broadcast_iod(each)):
+            continue
+        if each.transmitted_s == 0.0:
+            if abs(time_s - each.toe_s) <= undated_s:
+                undated, undated_s = index, abs(time_s - each.toe_s)
+        elif each.transmitted_s > time_s:
+            if each.transmitted_s < coming_s:
+                coming, coming_s = index, each.transmitted_s
+        elif each.transmitted_s >= sent_s:
+            sent, sent_s = index, each.transmitted_s
+    if sent >= 0 and abs(time_s - ephemerides[sent].toe_s) <= undated_s:
+        return sent
+    return undated if undated >= 0 else coming
 
 
 @kernel

@@ -8,6 +8,8 @@ import numpy as np
 from gbas_air.gnss.signals import WAVELENGTH_M
 from gbas_air.ground.settings import MAX_BASELINES, Settings
 from gbas_air.ground.sky import Sky, is_modelled, listed
+from gbas_air.integrity.projection import MAX_RECEIVERS
+from gbas_air.integrity.sigmas import GROUND_CURVES, curve_m
 from gbas_air.jit import Floats, kernel
 from gbas_air.records import Array, Record
 from gbas_air.smoothing.divergence import iono_rate_sigma_mps
@@ -18,6 +20,9 @@ CCD, GRADIENT, IONO_RATE, B_VALUE = range(len(MONITOR_NAMES))
 GRADIENT_SMOOTHING_S = 2.0
 _CYCLE_M = WAVELENGTH_M["L1"]
 _FEWEST_FOR_GRADIENT = 3
+# A smoothed code error of this size, with a correlation time of 10 s, gives the CCD statistic the
+# sigma of 6.9 mm/s on which Pullen's threshold rests.
+_CCD_CODE_SIGMA_M = 0.163
 
 
 class Monitor(Record):
@@ -82,11 +87,25 @@ def watch_rates(settings: Settings, sky: Sky, watches: Array[Watch]) -> None:
                 ccd_mps, singles = ccd_mps + track.ccd_mps, singles + 1
                 if track.dual_samples > 0:
                     rate_mps, duals = rate_mps + track.iono_rate.rate_mps, duals + 1
-        monitors = watches[sv].monitors
-        record_statistic(monitors[CCD], frame_s, ccd_mps / singles, settings.ccd_limit_mps)
+        monitors, elevation_deg = watches[sv].monitors, sky.sources[sv].elevation_deg
+        limit_mps = settings.ccd_limit_mps * _ccd_noise(settings.designator, elevation_deg, singles)
+        record_statistic(monitors[CCD], frame_s, ccd_mps / singles, limit_mps)
         if duals:
-            limit_mps = settings.iono_rate_k * iono_rate_sigma_mps(sky.sources[sv].elevation_deg)
+            limit_mps = settings.iono_rate_k * iono_rate_sigma_mps(elevation_deg)
             record_statistic(monitors[IONO_RATE], frame_s, rate_mps / duals, limit_mps)
+
+
+@kernel
+def _ccd_noise(designator: int, elevation_deg: float, receivers: int) -> float:
+    """How much noisier the mean of these receivers is than the threshold allows for, or 1.
+
+    Pullen's holds for a full station at every elevation, which limits what one receiver can add.
+    GAD C's flat part is left out: it takes multipath-limiting antennas, which a lone base lacks.
+    """
+    if receivers == MAX_RECEIVERS:
+        return 1.0
+    single = curve_m(GROUND_CURVES[designator], elevation_deg) / _CCD_CODE_SIGMA_M
+    return max(1.0, min(single, math.sqrt(MAX_RECEIVERS)) / math.sqrt(receivers))
 
 
 @kernel

@@ -159,7 +159,8 @@ def _choose_ephemeris(
         if index < 0:
             return current and held.health == 0
         best = ephemerides[index]
-        if current and (best.iode, best.toe_s, best.health) == (held.iode, held.toe_s, held.health):
+        same = (best.iode, best.toe_s, best.health) == (held.iode, held.toe_s, held.health)
+        if current and same and best.transmitted_s == held.transmitted_s:
             source.newer_s = 0.0
             return held.health == 0
         if source.newer_s == 0.0:

@@ -15,7 +15,9 @@ from gbas_air.gnss.ephemeris import (
     LONGEST_VALID_S,
     Ephemeris,
     EphemerisRecord,
+    Identity,
     as_records,
+    identity,
 )
 from gbas_air.gnss.measurements import Measurements, Observation, Observations
 from gbas_air.gnss.satellites import GROWN_SINCE_VERSION_1, satellite_name
@@ -82,7 +84,7 @@ class Station:
     ) -> None:
         self._config, self._approaches = config, tuple(approaches)
         self._antennas_m = _surveyed(antennas_m)
-        self._ephemerides: dict[tuple[str, int, float], Ephemeris] = {}
+        self._ephemerides: dict[Identity, Ephemeris] = {}
         self._ephemeris_records: Array[EphemerisRecord] | None = None
         self._states = State.zeros(1)
         self._state = state = self._states[0]
@@ -120,7 +122,7 @@ class Station:
         """Add a clock and orbit, any time before it is needed. Expired ones are forgotten."""
         if not isinstance(ephemeris, Ephemeris):
             raise GbasError(f"add_ephemeris takes an Ephemeris, not {type(ephemeris).__name__}")
-        key = (ephemeris.satellite, ephemeris.iode, ephemeris.toe_s)
+        key = identity(ephemeris)
         if self._ephemerides.get(key) is not ephemeris:
             self._ephemerides[key] = ephemeris
             self._ephemeris_records = None

@@ -10,7 +10,14 @@ import numpy as np
 
 from gbas_air import saving
 from gbas_air.errors import GbasError
-from gbas_air.gnss.ephemeris import LONGEST_VALID_S, Ephemeris, EphemerisRecord, as_records
+from gbas_air.gnss.ephemeris import (
+    LONGEST_VALID_S,
+    Ephemeris,
+    EphemerisRecord,
+    Identity,
+    as_records,
+    identity,
+)
 from gbas_air.gnss.measurements import Measurements, Observation, Observations, checked_time
 from gbas_air.gnss.satellites import GROWN_SINCE_VERSION_1
 from gbas_air.jit import Floats
@@ -64,7 +71,7 @@ class Receiver:
         self._config = ReceiverConfig() if config is None else config
         if not isinstance(self._config, ReceiverConfig):
             raise GbasError(f"Receiver takes a ReceiverConfig, not {type(config).__name__}")
-        self._ephemerides: dict[tuple[str, int, float], Ephemeris] = {}
+        self._ephemerides: dict[Identity, Ephemeris] = {}
         self._ephemeris_records: Array[EphemerisRecord] | None = None
         self._recorded: list[Ephemeris] = []
         self._state = new_state(self._config)
@@ -92,7 +99,7 @@ class Receiver:
         """Add a clock and orbit, any time before it is needed. Expired ones are forgotten."""
         if not isinstance(ephemeris, Ephemeris):
             raise GbasError(f"add_ephemeris takes an Ephemeris, not {type(ephemeris).__name__}")
-        key = (ephemeris.satellite, ephemeris.iode, ephemeris.toe_s)
+        key = identity(ephemeris)
         held = self._ephemerides.get(key)
         if held is not ephemeris and held != ephemeris:
             self._ephemerides[key] = ephemeris

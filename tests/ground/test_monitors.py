@@ -44,6 +44,15 @@ def test_ccd_trips_just_over_pullens_threshold_and_not_just_under(share, marked,
     assert invalid(last_frame(new_station().run(diverging(sign * share * 0.04078)))) == marked
 
 
+@pytest.mark.parametrize("receivers", [1, 2, 4])
+def test_the_ccd_threshold_rises_for_few_receivers_and_low_satellites(receivers):
+    station = new_station(receivers)
+    station.run(under_gradient(0.0)[:receivers])
+    assert elevation_deg(sky()[-1]) < 24.0 < 65.0 < elevation_deg(sky()[0])
+    highest, lowest = (record_of(station, "ccd", sky()[n].satellite).threshold for n in (0, -1))
+    assert (highest, lowest) == pytest.approx((0.04078, 0.04078 * (4 / receivers) ** 0.5))
+
+
 def test_ccd_follows_the_step_response_of_two_25_s_filters():
     """1 - (1 + t / 25) exp(-t / 25) reaches 0.4078 at 35 s; sampling at 1 Hz takes a second off."""
     station = new_station()

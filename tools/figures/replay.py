@@ -1,5 +1,6 @@
 """Prints the tables of docs/replay.md: `python -m tools.figures.replay ../shared/data`."""
 
+import itertools
 import json
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,7 +14,8 @@ from gbas_air.receiver.config import SERVICES
 from gbas_air.runs.replay.replaying import replay
 from gbas_air.runs.results.gathering import Run
 
-PAIRS = ("fujisawa_drive", "nagoya_static", "geonet_static", "rosalia_forest")
+PAIRS = ("fujisawa_drive", "nagoya_static", "geonet_static", "pasaia_static", "rosalia_forest")
+FOREST, WITH_GALILEO = PAIRS[-1], (*PAIRS[:2], "pasaia_static")
 OPEN_SKY_AT_1_HZ = PAIRS[:2]
 
 
@@ -42,22 +44,29 @@ def pair_rows(data: Path) -> Iterator[list[object]]:
 
 
 def service_rows(data: Path) -> Iterator[list[object]]:
-    cases = [(service, "L2") for service in SERVICES[1:]] + [("dfree", "L5"), ("ifree", "L5")]
     for name in OPEN_SKY_AT_1_HZ:
-        for service, band in cases:
-            run = replay_pair(data / name, service=service, second_band=band)
-            active = ", ".join(f"{each} {count}" for each, count in run.summary["services"].items())
-            label = service if service == "gast-d" else f"{service}, {band}"
-            yield [name, label, active, *accuracy(run)]
+        for service in SERVICES[1:]:
+            run = replay_pair(data / name, service=service, second_band="L2")
+            yield [name, service, _active(run), *accuracy(run)]
+
+
+def l5_rows(data: Path) -> Iterator[list[object]]:
+    for name, service, systems in itertools.product(WITH_GALILEO, ("dfree", "ifree"), ("G", "GE")):
+        run = replay_pair(data / name, service=service, second_band="L5", systems=systems)
+        yield [name, f"{service}, {systems}", _active(run), *accuracy(run)]
+
+
+def _active(run: Run) -> str:
+    return ", ".join(f"{each} {count}" for each, count in run.summary["services"].items())
 
 
 def forest_rows(data: Path) -> Iterator[list[object]]:
     unheld = {"receiver": {"inconsistent_hold_s": 0.0}}
     for service in SERVICES:
-        plain = replay_pair(data / PAIRS[3], service=service)
+        plain = replay_pair(data / FOREST, service=service)
         scale = plain.summary["residuals"]["suggested_sigma_scale"]
         others = ({"settings": unheld}, {"sigma_scale": scale})
-        runs = [plain, *(replay_pair(data / PAIRS[3], service=service, **each) for each in others)]
+        runs = [plain, *(replay_pair(data / FOREST, service=service, **each) for each in others)]
         counts = [
             (run.summary["valid_epochs"], run.summary["errors"]["over_bound"]) for run in runs
         ]
@@ -92,8 +101,7 @@ def monitor_rows(data: Path) -> Iterator[list[object]]:
             seen = [each for each in dual.summary["ground_monitors"] if each["monitor"] == monitor]
             peak = 1e3 * max(each["peak"] for each in seen)
             alarms, frames = (sum(each[key] for each in seen) for key in ("alarms", "frames"))
-            limit = f"{1e3 * seen[0]['threshold']:g}" if monitor == "ccd" else "by elevation"
-            yield [name, title, "", f"{peak:.3g}", limit, f"{alarms} of {frames}"]
+            yield [name, title, "", f"{peak:.3g}", "by elevation", f"{alarms} of {frames}"]
 
 
 def _statistics(values: Floats, threshold: float) -> list[str]:
@@ -113,6 +121,7 @@ def main(data: Path) -> None:
     print_table(("Pair", *figures, "RTKLIB H95, V95"), pair_rows(data))
     print_table(("Service", "As it comes", "No hold", "Scaled", "Scale"), forest_rows(data))
     print_table(("Pair", "Selected", "Active epochs", *figures), service_rows(data))
+    print_table(("Pair", "Selected", "Active epochs", *figures), l5_rows(data))
     print_table(("Pair", "Statistic", "RMS", "Largest", "Threshold", "Over it"), monitor_rows(data))
 
 

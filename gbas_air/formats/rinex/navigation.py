@@ -1,6 +1,8 @@
 """Reads the ephemerides of RINEX 2, 3 and 4 navigation files, and of receivers' logs."""
 
 import contextlib
+import itertools
+import operator
 import re
 import warnings
 from collections import defaultdict
@@ -14,7 +16,7 @@ from gbas_air.formats.rinex.codes import checked_systems, system_names
 from gbas_air.formats.rinex.header import LAST_LABEL
 from gbas_air.formats.rinex.pieces import Piece, no_such_data, path_list, pieces
 from gbas_air.formats.rinex.records import Record, parsed
-from gbas_air.gnss.ephemeris import Ephemeris
+from gbas_air.gnss.ephemeris import BROADCAST_STEP, GALILEO_STEP, Ephemeris
 
 MAX_NAVIGATION_BYTES = 128 * 2**20
 MAX_UNUSABLE_RECORDS = 1000
@@ -26,6 +28,7 @@ _RECORDS = {
     4: rb"\n> EPH (?:G[ \d]\d LNAV|E[ \d]\d [IF]NAV)[^\n]*\n([%s]" + _REST,
 }
 _VERSION_2_SYSTEMS = {"N": "G", "E": "E", "L": "E"}  # by the file's type
+_values_of = operator.attrgetter("health", "iodc", *BROADCAST_STEP)
 _EXPONENTS = bytes.maketrans(b"Dd", b"EE")
 
 
@@ -109,19 +112,38 @@ class Navigation:
 
 
 def _resolved(records: list[Record]) -> Iterator[Ephemeris]:
-    """The records of one satellite, issue and toe, as one set."""
-    chosen = [each for each in records if not each.is_fnav] or records
-    last = chosen[0] if len(chosen) == 1 else max(chosen, key=_lateness)
-    health = max(each.ephemeris.health for each in records)
-    yield (
-        last.ephemeris
-        if health == last.ephemeris.health
-        else attrs.evolve(last.ephemeris, health=health)
-    )
+    """The records of one satellite, issue and toe: a set for each time that what was sent changed.
+
+    Galileo's values are I/NAV's if there are any, and each message has a part of the health.
+    A warning that has no time holds throughout.
+    """
+    if len(records) == 1:
+        yield records[0].ephemeris
+        return
+    records = sorted(records, key=lambda each: (_sent_s(each), *_values_of(each.ephemeris)))
+    always = max(each.ephemeris.health * (not _sent_s(each)) for each in records)
+    wants_fnav, last = all(each.is_fnav for each in records), None
+    chosen = [each for each in records if each.is_fnav == wants_fnav]
+    values = next(filter(_sent_s, chosen), chosen[-1]).ephemeris
+    health = {False: 0, True: 0}  # by whether it is F/NAV's
+    for sent_s, group in itertools.groupby([*filter(_sent_s, records)] or records, _sent_s):
+        for each in group:
+            health[each.is_fnav] = each.ephemeris.health
+            values = each.ephemeris if each.is_fnav == wants_fnav else values
+        now = always | health[False] | health[True], _as_broadcast(values)
+        if now != last:
+            last = now
+            yield attrs.evolve(values, health=now[0], transmitted_s=sent_s)
 
 
-def _lateness(record: Record) -> tuple[float, tuple[object, ...]]:
-    return record.transmitted_s or 0.0, attrs.astuple(record.ephemeris)
+def _sent_s(record: Record) -> float:
+    return record.ephemeris.transmitted_s
+
+
+def _as_broadcast(ephemeris: Ephemeris) -> list[float]:
+    """In whole steps, since writers keep different numbers of digits."""
+    steps = BROADCAST_STEP if ephemeris.satellite[0] == "G" else GALILEO_STEP
+    return [round(getattr(ephemeris, name) / step, 0) for name, step in steps.items()]
 
 
 def _warn(message: str) -> None:

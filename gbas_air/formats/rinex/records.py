@@ -47,7 +47,6 @@ _DATE = re.compile(r" *(\d+) +(\d+) +(\d+) +(\d+) +(\d+) +(\d+(?:\.\d*)?)")
 @attrs.frozen
 class Record:
     ephemeris: Ephemeris
-    transmitted_s: float | None
     is_fnav: bool
 
 
@@ -81,10 +80,11 @@ def parsed(text: str, system: str, indent: int) -> Record:
         e5a_s, e5b_s = values.pop("bgd_e5a_s"), values.pop("bgd_e5b_s")
         values["tgd_s"], iodc = e5a_s if is_fnav else e5b_s, iode
         health = health & _E1_AND_E5A_HEALTH or int(unknown_accuracy)
+    values["transmitted_s"] = _transmitted_s(lines[_NEEDED_LINES:], values["toe_s"])
     ephemeris = Ephemeris(
         satellite=satellite, toc_s=toc_s, iode=iode, iodc=iodc, health=health, **values
     )
-    return Record(ephemeris, _transmitted_s(lines[_NEEDED_LINES:], ephemeris.toe_s), is_fnav)
+    return Record(ephemeris, is_fnav)
 
 
 def _row(line: str, names: tuple[str, ...], indent: int) -> dict[str, float]:
@@ -121,12 +121,13 @@ def _values(names: tuple[str, ...], fields: list[str]) -> dict[str, float]:
     return values
 
 
-def _transmitted_s(lines: list[str], toe_s: float) -> float | None:
+def _transmitted_s(lines: list[str], toe_s: float) -> float:
+    """0 if the record gives none that can be right."""
     number = _NUMBER.match(lines[0]) if lines else None
     if not (number and _WHOLE_NUMBER.search(number[1]) and abs(float(number[1])) < 2 * WEEK_S):
-        return None
+        return 0.0
     time_s = _nearest(float(number[1]), toe_s)
-    return time_s if abs(time_s - toe_s) <= _SENT_WITHIN_S else None
+    return time_s if abs(time_s - toe_s) <= _SENT_WITHIN_S else 0.0
 
 
 def _nearest(tow_s: float, near_s: float) -> float:

@@ -20,6 +20,7 @@ from gbas_air.gnss.time import to_calendar, week_and_tow
 
 _EPOCHS_AT_ONCE = 1000
 _LAST_S = 3.78e9  # in 2099
+_UNKNOWN_TIME_S = 0.9999e9  # as RINEX has it
 
 
 def write_observations(
@@ -43,7 +44,7 @@ def write_observations(
 
 
 def write_ephemerides(path: PathLike, ephemerides: Iterable[Ephemeris]) -> None:
-    """A navigation file. Accuracy, fit interval and time of transmission are nominal."""
+    """A navigation file. Accuracy and fit interval are nominal."""
     ordered = sorted(ephemerides, key=lambda each: (each.toe_s, each.satellite))
     if not ordered:
         raise GbasError(f"{path}: there is no ephemeris to write")
@@ -129,9 +130,11 @@ def _field(value: float, lost_lock: bool) -> str:
 def _navigation_record(ephemeris: Ephemeris) -> str:
     week, toe_s = week_and_tow(ephemeris.toe_s)
     values = attrs.asdict(ephemeris) | {"toe_s": toe_s, "week": week, "accuracy_m": 2.0}
-    values |= {"l2_codes": 1, "l2_p_flag": 0, "transmitted_s": toe_s - 7200.0, "fit_interval_h": 4}
-    if ephemeris.satellite[0] == "E":  # as I/NAV, which is sent from its toe on
-        values |= {"sources": E1_INAV | E5B_CLOCK, "accuracy_m": 3.12, "transmitted_s": toe_s}
+    sent_s = ephemeris.transmitted_s
+    sent_s = toe_s + (sent_s - ephemeris.toe_s) if sent_s else _UNKNOWN_TIME_S
+    values |= {"l2_codes": 1, "l2_p_flag": 0, "transmitted_s": sent_s, "fit_interval_h": 4}
+    if ephemeris.satellite[0] == "E":
+        values |= {"sources": E1_INAV | E5B_CLOCK, "accuracy_m": 3.12}
         values |= dict.fromkeys(("bgd_e5a_s", "bgd_e5b_s"), ephemeris.tgd_s)
     record = RECORD[ephemeris.satellite[0]]
     lines = ["".join(f"{values[name]:19.12E}" for name in names) for names in record]

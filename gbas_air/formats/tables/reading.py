@@ -55,7 +55,12 @@ def parse_table(
             _warn_of_namesakes(path, header, [name for name in optional if name not in places])
         pending, parts = body_rows(lines, start, separator, header), []
         while rows := list(itertools.islice(pending, _ROWS_AT_ONCE)):
-            cells = {name: [row[place] for _, row in rows] for name, place in places.items()}
+            if separator == ",":
+                _refuse_decimal_commas(rows)
+            cells = {
+                name: [row[place] if place < len(row) else "" for _, row in rows]
+                for name, place in places.items()
+            }
             numbers = [line for line, _ in rows]
             parts.append([column_numbers(name, cells, numbers, name in required) for name in cells])
         if not parts:
@@ -127,9 +132,25 @@ def body_rows(
         if "".join(row[len(header) :]).strip() or (separator == " " and len(row) < width):
             hint = "; decimal commas need semicolons between cells" if separator == "," else ""
             raise GbasError(f"line {line} has {len(row)} cells, and the header {width}{hint}")
-        yield line, row + [""] * (width - len(row))
+        yield line, row
     if row:
         raise GbasError(f"line {line} opens a quote that is never closed")
+
+
+def _refuse_decimal_commas(rows: list[tuple[int, list[str]]]) -> None:
+    """Where rows leave out their last cells, a decimal comma makes no cell too many.
+
+    Two whole numbers are in doubt if they end a longer row, or a shorter one has a point there.
+    """
+    shortest = min((row for _, row in rows), key=len)
+    for line, row in rows:
+        for at in range(len(shortest) if len(row) > len(shortest) else 0):
+            whole = row[at].lstrip("+-").isdecimal() and row[at + 1].isdecimal()
+            if whole and ("." in shortest[at] or at + 2 == len(row)):
+                raise GbasError(
+                    f"line {line} has more cells than others, and {row[at]},{row[at + 1]} may be "
+                    "one number with a decimal comma; use a point, and give every row all its cells"
+                )
 
 
 def is_comment(row: list[str]) -> bool:

@@ -3,7 +3,7 @@
 import math
 
 from gbas_air.gnss.satellites import GALILEO, GPS, SYSTEMS
-from gbas_air.gnss.vectors import add, dot, load, scale, store, subtract
+from gbas_air.gnss.vectors import Vector, add, dot, load, scale, store, subtract
 from gbas_air.integrity.projection import Row, count_used, mean_direction, project
 from gbas_air.jit import kernel
 from gbas_air.receiver.position.solution import Solution, leave_out
@@ -89,14 +89,19 @@ def suspects(solution: Solution) -> tuple[int, float, float]:
         if not row.used:
             continue
         mean, weight = means[row.clock]
-        from_mean = subtract(mean, load(row.direction))
-        redundancy = 1.0 - dot(load(row.s), from_mean) - row.weight / weight
-        if redundancy > _NO_REDUNDANCY:
-            drop = row.weight * solution.ranges[index].residual_m ** 2 / redundancy
+        share = redundancy(row, mean, weight)
+        if share > _NO_REDUNDANCY:
+            drop = row.weight * solution.ranges[index].residual_m ** 2 / share
             runner_up = max(runner_up, min(largest, drop))
             if drop > largest:
                 worst, largest = index, drop
     return worst, largest, runner_up
+
+
+@kernel
+def redundancy(row: Row, mean: Vector, weight: float) -> float:
+    """The share of a row's error that stays in its residual, given its `mean_direction`."""
+    return 1.0 - dot(load(row.s), subtract(mean, load(row.direction))) - row.weight / weight
 
 
 @kernel

@@ -8,6 +8,7 @@ from gbas_air.gnss.orbits import line_of_sight
 from gbas_air.gnss.vectors import load, norm, scale, store
 from gbas_air.integrity.projection import count_used
 from gbas_air.jit import Floats, kernel
+from gbas_air.receiver.position.coasting import Coasting, lone_jump, remember
 from gbas_air.receiver.position.fitting import UNKNOWNS, fit, suspects
 from gbas_air.receiver.position.solution import Solution
 from gbas_air.receiver.position.turning import Turning
@@ -18,6 +19,7 @@ from gbas_air.records import Record
 from gbas_air.smoothing.track import Smoothing, restart, slip_limit_m
 
 _FASTEST_MPS = 1000.0
+_ALL = -1
 
 
 class Motion(Record):
@@ -26,6 +28,7 @@ class Motion(Record):
     has_fix: bool
     fix_m: Annotated[Floats, 3]
     velocity_mps: Annotated[Floats, 3]  # ECEF
+    coasting: Coasting
     speed_mps: float  # horizontal
     velocity_valid: bool  # measured at this epoch
     turning: Turning
@@ -41,22 +44,32 @@ def measure_velocity(
     while fit(0.0, carriers) == 0:
         worst, misfit_m2, _ = suspects(carriers)
         if math.sqrt(misfit_m2) <= slip_limit_m(interval_s):
-            velocity_mps = scale(load(carriers.offset_m), 1.0 / interval_s)
-            motion.velocity_valid = norm(velocity_mps) <= _FASTEST_MPS
-            if motion.velocity_valid:
-                store(motion.velocity_mps, from_frame(axes, velocity_mps))
-                motion.speed_mps = math.sqrt(velocity_mps[0] ** 2 + velocity_mps[1] ** 2)
-            return
-        _restart_suspects(settings.smoothing, worst, carriers, sky)
+            follows = motion.coasting.time_s == sky.last_epoch_s
+            worst = lone_jump(motion.coasting, interval_s, axes, carriers) if follows else -1
+            if worst < 0:
+                _take_velocity(axes, sky, carriers, motion)
+                return
+        elif count_used(carriers.rows[: carriers.count]) < UNKNOWNS + 2:
+            worst = _ALL  # five carriers show that one has slipped, but not which
+        _restart(settings.smoothing, worst, carriers, sky)
 
 
 @kernel
-def _restart_suspects(settings: Smoothing, worst: int, carriers: Solution, sky: Sky) -> None:
-    """Five carriers show that one has slipped but not which, so then all start again."""
-    rows = carriers.rows[: carriers.count]
-    blame_all = count_used(rows) < UNKNOWNS + 2
-    for index, row in enumerate(rows):
-        if row.used and (blame_all or index == worst):
+def _take_velocity(axes: Axes, sky: Sky, carriers: Solution, motion: Motion) -> None:
+    interval_s = sky.time_s - sky.last_epoch_s
+    velocity_mps = scale(load(carriers.offset_m), 1.0 / interval_s)
+    motion.velocity_valid = norm(velocity_mps) <= _FASTEST_MPS
+    if motion.velocity_valid:
+        ecef_mps, drift_mps = from_frame(axes, velocity_mps), carriers.clock_m / interval_s
+        store(motion.velocity_mps, ecef_mps)
+        motion.speed_mps = math.sqrt(velocity_mps[0] ** 2 + velocity_mps[1] ** 2)
+        remember(ecef_mps, drift_mps, sky.last_epoch_s, sky.time_s, motion.coasting)
+
+
+@kernel
+def _restart(settings: Smoothing, slipped: int, carriers: Solution, sky: Sky) -> None:
+    for index, row in enumerate(carriers.rows[: carriers.count]):
+        if row.used and slipped in (_ALL, index):
             row.used = False
             restart(channel_at(sky, index).track, settings)
 

@@ -82,7 +82,9 @@ def admission(
     if channel.track.samples == 0:
         return view.fault
     if not (is_listed(held.sets[LONG], sv) and is_listed(held.sets[kind], sv)):
-        return Exclusion.NO_CORRECTION.value
+        # No station can correct a satellite without a healthy ephemeris, so that is the cause.
+        orbitless = view.fault == Exclusion.NO_EPHEMERIS or view.fault == Exclusion.UNHEALTHY
+        return view.fault if orbitless else Exclusion.NO_CORRECTION.value
     if kind >= DFREE and entry.iod != held.sets[LONG].by_sv[sv].iod:
         return Exclusion.NO_CORRECTION.value
     if math.isnan(entry.sigma_m):

@@ -139,17 +139,18 @@ def look(settings: Settings, radio: Radio, position_m: Vector, sky: Sky) -> None
 def _choose_ephemeris(
     corrections: CorrectionSet, ephemerides: Array[EphemerisRecord], time_s: float, channel: Channel
 ) -> bool:
-    """The set with the broadcast IOD. Any set will do to show an uncorrected satellite's place."""
+    """The set with the broadcast IOD. An uncorrected satellite has the one that it now sends."""
     iod = corrections.by_sv[channel.sv].iod if is_listed(corrections, channel.sv) else ANY_IOD
     if 0 <= channel.ephemeris < len(ephemerides):
         held = ephemerides[channel.ephemeris]
-        if iod in (ANY_IOD, broadcast_iod(held)) and is_current(held, time_s):
+        if iod == broadcast_iod(held) and is_current(held, time_s):
             return True
-    channel.ephemeris = find_ephemeris(ephemerides, channel.sv, iod, time_s)
-    channel.located_s = 0.0
-    if channel.ephemeris >= 0:
-        channel.crc = ephemeris_crc(ephemerides[channel.ephemeris])
-    return channel.ephemeris >= 0
+    found = find_ephemeris(ephemerides, channel.sv, iod, time_s)
+    if found != channel.ephemeris:
+        channel.ephemeris, channel.located_s = found, 0.0
+        if found >= 0:
+            channel.crc = ephemeris_crc(ephemerides[found])
+    return found >= 0
 
 
 @kernel

@@ -1,15 +1,16 @@
 """Names what cost a replay its satellites, its epochs or its smoothing, and what can be done."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 import attrs
 import numpy as np
 
 from gbas_air.gnss.satellites import sv_of
+from gbas_air.jit import Ints
 from gbas_air.receiver.config import ReceiverConfig
 from gbas_air.receiver.output import Table
-from gbas_air.receiver.reasons import EXCLUSIONS, Flag, Reason, flag_reasons
+from gbas_air.receiver.reasons import EXCLUSIONS, Exclusion, Flag, Reason, flag_reasons
 from gbas_air.receiver.receiver import Receiver, Recording
 from gbas_air.runs.replay import slips
 from gbas_air.runs.replay.inputs import Cursor
@@ -26,10 +27,13 @@ _MULTIPATH = "A front does this, and so does heavy multipath: see the report's m
 _ADVICE = {
     "no_ephemeris": _FETCH,
     "unhealthy": "No receiver may use them",
-    "no_correction": "The base lacks them then, or has them under its mask: try a nearer base",
+    "no_correction": "The base does not track them then, or not on the second band: try another",
     "ground_invalid": "A ground monitor caught them, or their ranges at the base are wild",
     "ephemeris_crc": "Give the navigation data that the station had",
-    "no_second_frequency": "Try the other --second-band, or --systems GE",
+    "no_second_frequency": "Older GPS satellites send no L5: try the other --second-band",
+    "second_frequency_lost": "Record the second band throughout, or try the other --second-band",
+    "galileo_lost": "Rover, base and navigation file must all hold Galileo, which has no L2",
+    "gps_lost": "Rover, base and navigation file must all hold GPS",
     "iono_rate": _IONOSPHERE,
     "ground_iono_rate": _IONOSPHERE,
     "dsigma": _MULTIPATH,
@@ -40,10 +44,12 @@ _ADVICE = {
     "no_corrections": _MORE_BASE,
     "corrections_timeout": _MORE_BASE,
     "corrections_stale": _MORE_BASE,
-    "too_few_satellites": "Mend what is said of the satellites left out, or try --systems GE",
-    "singular_geometry": "More satellites are needed: try --systems GE",
+    "too_few_satellites": "Mend what is said of the satellites left out",
+    "singular_geometry": "More satellites are needed",
     "correction_magnitude": "Check the base position",
 }
+_TOO_FEW = ("too_few_satellites", "singular_geometry", "no_second_frequency")
+_GAST_D_WAITS = " GAST D takes a satellite only after {:g} s of unbroken smoothing."
 _UNSMOOTHED_SHARE = 0.3
 _CARRIER_CAUSES = {
     slips.MISSING: "is empty: record or convert it with carrier phase",
@@ -61,39 +67,64 @@ _MUCH_WIDER, _MUCH_FEWER = 2.0, 0.9
 class Losses:
     """Counts a table at a time."""
 
-    def __init__(self) -> None:
-        self._flags: Counter[Reason] = Counter()
-        self._left_out: dict[Reason, Counter[str]] = {}
+    def __init__(self, config: ReceiverConfig) -> None:
+        self._config = config
+        self._flags, self._fallbacks = Counter[Reason](), Counter[Reason]()
+        self._left_out: dict[Reason, Counter[str]] = defaultdict(Counter)
 
     @property
     def has_flags(self) -> bool:
         return bool(self._flags)
 
     def add(self, table: Table) -> None:
-        flags, names = table.records["flags"], table.satellites.names
-        for bits, count in zip(*np.unique(flags[flags != 0], return_counts=True), strict=True):
-            self._flags.update(dict.fromkeys(flag_reasons(int(bits)), int(count)))
-        reasons = table.satellites.records["reason"][flags & _SILENT == 0]
-        for code in np.flatnonzero(np.bincount(reasons.ravel())).tolist():
+        for name, counts in (("flags", self._flags), ("fallback", self._fallbacks)):
+            for bits, count in zip(
+                *np.unique(table.records[name], return_counts=True), strict=True
+            ):
+                counts.update(dict.fromkeys(flag_reasons(int(bits)), int(count)))
+        causes = self._causes(table)[table.records["flags"] & _SILENT == 0]
+        for code in np.flatnonzero(np.bincount(causes.ravel())).tolist():
             if EXCLUSIONS[code] not in _ORDINARY:
-                counts = zip(names, (reasons == code).sum(axis=0).tolist(), strict=True)
-                self._left_out[EXCLUSIONS[code]] = Counter(dict(counts)) + self._left_out.get(
-                    EXCLUSIONS[code], Counter()
+                times = (causes == code).sum(axis=0).tolist()
+                self._left_out[EXCLUSIONS[code]] += Counter(
+                    dict(zip(table.satellites.names, times, strict=True))
                 )
+
+    def _causes(self, table: Table) -> Ints:
+        """A satellite that the rover could not have used anyway is no fault of the base's."""
+        records = table.satellites.records
+        causes = records["reason"].astype(np.int64)
+        uncorrected = causes == Exclusion.NO_CORRECTION
+        causes[uncorrected & np.isnan(records["smoothed_m"])] = Exclusion.NO_SECOND_FREQUENCY
+        low = records["elevation_deg"] < self._config.mask_deg
+        causes[uncorrected & low] = Exclusion.BELOW_MASK
+        return np.asarray(causes)
 
     def notes(self, navigation: str) -> Iterator[str]:
         for reason, counts in sorted(self._left_out.items(), key=lambda item: -item[1].total()):
-            names = ", ".join(sorted(counts, key=sv_of))
-            why = reason.message
+            names, why = ", ".join(sorted(counts, key=sv_of)), reason.message
             if reason == "no_ephemeris":
                 why = f"{navigation} has no ephemeris for that time, or not the station's"
-            yield f"Left out {counts.total()} times ({reason}): {names}; {why}.{_advice(reason)}"
+            advice = self._advice(reason)
+            yield f"Left out {counts.total()} times ({reason}): {names}; {why}.{advice}"
         for reason, count in self._flags.most_common():
-            yield f"Flagged at {count} epochs ({reason}): {reason.message}.{_advice(reason)}"
+            yield f"Flagged at {count} epochs ({reason}): {reason.message}.{self._advice(reason)}"
+        for reason, count in self._fallbacks.most_common():
+            if reason == "too_few_satellites" and "second_frequency_lost" in self._fallbacks:
+                count -= self._fallbacks[Reason("second_frequency_lost")]
+            if count > 0:
+                waits = self._config.service == "gast-d" and reason == "too_few_satellites"
+                advice = _GAST_D_WAITS.format(self._config.dsigma_wait_s) * waits
+                advice = advice or self._advice(reason)
+                yield f"Fell back at {count} epochs ({reason}): {reason.message}.{advice}"
+
+    def _advice(self, reason: str) -> str:
+        advice = f" {_ADVICE[reason]}." if reason in _ADVICE else ""
+        return advice + _galileo(self._config) * (reason in _TOO_FEW)
 
 
-def _advice(reason: str) -> str:
-    return f" {_ADVICE[reason]}." if reason in _ADVICE else ""
+def _galileo(config: ReceiverConfig) -> str:
+    return " --systems GE adds Galileo." * (config.systems == "G")
 
 
 def carrier_notes(each: Cursor, max_gap_s: float) -> Iterator[str]:
@@ -136,5 +167,7 @@ class Baseline:
                 f"{self._config.service} on {self._config.second_band} is much weaker than GAST C "
                 f"would be here: {ours} valid epochs with a median VPL of {ours_m:.1f} m, against "
                 f"{theirs} and {theirs_m:.1f} m. It needs satellites that have the second "
-                "band at both ends. Try --systems GE, the other --second-band, or --service gast-c."
+                "band at both ends; DFree's level also grows with the distance to the base, and "
+                "IFree's with its noise. Try the other --second-band, or --service gast-c."
+                + _galileo(self._config)
             )

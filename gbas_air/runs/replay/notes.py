@@ -116,7 +116,8 @@ def described_inputs(rover: Cursor, radio: BaseStation | Log) -> dict[str, Any]:
 
 
 def _signals(recording: Cursor) -> str:
-    return ", ".join(map(str, recording.codes.values()))
+    named = (f"{band} " * (band[0] == "E") + str(each) for band, each in recording.codes.items())
+    return ", ".join(named)
 
 
 def _described(recording: Cursor) -> dict[str, Any]:

@@ -99,7 +99,7 @@ def replay(
     injected = ReplayFaults(faults, aircraft, radio.antennas_m, orbits, known)
     parts = radio.parts(aircraft.first_s - LEAD_IN_S, injected.reference)
 
-    receiver, diagnosis, losses = Receiver(config), Diagnosis(config), Losses()
+    receiver, diagnosis, losses = Receiver(config), Diagnosis(config), Losses(config)
     baseline = Baseline(config) if config.service in DUAL_SERVICES else None
     with RunWriter(out, f"Replay of {Path(aircraft.name).name}, {config.service}") as writer:
         for epochs, heard in in_step(aircraft, map(injected.broadcast, parts), latency_s):

@@ -120,11 +120,26 @@ def test_an_iodc_of_more_than_ten_bits_does_not_cost_the_set(read, written, mean
     assert found.iodc == meant
 
 
-def test_conflicting_duplicates_give_the_later_sent_in_any_order(read):
-    early, late = (
-        navigation_header() + navigation_record(af0=n * 1e-4, sent_s=281_000 - n) for n in (2, 1)
-    )
-    assert [each.af0_s for each in read(early, late) + read(late, early)] == [1e-4, 1e-4]
+def sent(sent_s, health=0, **values):
+    status = (2, health, -1e-8, 290)
+    return navigation_header() + navigation_record(sent_s=sent_s, status=status, **values)
+
+
+@pytest.mark.parametrize(
+    ("files", "expected"),
+    [
+        ([sent(282_000, af0=2e-4), sent(281_000)], [(281_000, 1e-4, 0), (282_000, 2e-4, 0)]),
+        ([sent(282_000, 63), sent(281_000)], [(281_000, 1e-4, 0), (282_000, 1e-4, 63)]),
+        ([sent(282_000, af0=1.00000000001e-4), sent(281_000), sent(0)], [(281_000, 1e-4, 0)]),
+        ([sent(0.9999e9, 63), sent(281_000)], [(281_000, 1e-4, 63)]),
+        ([sent(0.9999e9, 63), sent(0.9999e9)], [(0, 1e-4, 63)]),
+    ],
+    ids=["clock", "health", "only digits and times", "an undated warning", "both undated"],
+)
+def test_duplicates_give_a_set_for_each_change_in_any_order(read, files, expected):
+    for order in (files, files[::-1]):
+        found = [(each.transmitted_s % WEEK_S, each.af0_s, each.health) for each in read(*order)]
+        assert found == expected
 
 
 @pytest.mark.parametrize("version", [3, 4])

@@ -94,3 +94,14 @@ def test_names_are_looked_up_and_what_is_no_number_is_left_empty():
     ]
     write_rows(stream := io.BytesIO(), columns)
     assert stream.getvalue() == b"b,\n,\nb,\n"
+
+
+@pytest.mark.parametrize(
+    "rows", ["10,45\n120,30,5", "10.5,45\n120,5,30.5", "1,2,0.3\n3,4\n120,30,5"]
+)
+def test_a_decimal_comma_among_rows_that_leave_out_a_cell_is_refused(tmp_path, rows):
+    (path := tmp_path / "sky.csv").write_text(f"a,b,c\n{rows}\n")
+    with pytest.raises(GbasError, match="may be one number with a decimal comma"):
+        read_table(path, ["a", "b"], ["c"])
+    path.write_text("a,b,c\n10,45\n120,30,0.5\n")
+    assert read_table(path, ["a", "b"], ["c"])["c"][1] == 0.5

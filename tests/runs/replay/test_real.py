@@ -39,6 +39,34 @@ def test_the_30_s_pair_is_no_worse_than_rtklib_and_a_tenth(shared):
     assert_accurate(replay(**pair).summary, 120, *limits_m)
 
 
+def test_the_pair_with_unflagged_slips_errs_no_more_than_rtklib_at_its_worst(shared):
+    run = replay(**real_pair(shared, "pasaia_static"))
+    assert run.summary["valid_epochs"] == run.summary["epochs"] == 240
+    assert run.summary["errors"]["vertical_max_m"] <= 1.55
+    satellites, at = run.table.satellites, np.searchsorted(run.table.time_s % 604_800, 386_760)
+    assert satellites.smoothing_age_s[at, satellites.names.index("G01")] == 0.0
+    assert noted(run, "G07, G10, G26, G27; ")
+
+
+@pytest.mark.parametrize(
+    ("name", "service", "vertical_m"),
+    [
+        ("nagoya_static", "dfree", 0.45),
+        ("nagoya_static", "ifree", 0.8),
+        ("fujisawa_drive", "dfree", 1.7),
+        ("fujisawa_drive", "ifree", 2.9),
+        ("pasaia_static", "dfree", 1.6),
+    ],
+)
+def test_with_galileo_l5_serves_every_epoch(shared, name, service, vertical_m):
+    """The limits are a little over what a separate single-difference script gave."""
+    pair = real_pair(shared, name)
+    summary = replay(**pair, service=service, second_band="L5", systems="GE").summary
+    assert summary["services"] == {service: summary["valid_epochs"]}
+    assert summary["errors"]["over_bound"] == 0
+    assert summary["errors"]["vertical_95_m"] <= vertical_m
+
+
 @pytest.mark.parametrize("service", SERVICES)
 def test_under_a_forest_nothing_misleads_and_the_sigmas_are_called_unfit(shared, service):
     run = replay(**real_pair(shared, "rosalia_forest"), service=service)

@@ -3,10 +3,13 @@
 import re
 import tracemalloc
 
+import attrs
 import numpy as np
 import pytest
 
 from gbas_air.errors import GbasError
+from gbas_air.formats.rinex.navigation import read_ephemerides
+from gbas_air.formats.rinex.writing import write_ephemerides, write_observations
 from gbas_air.formats.tables.truth import Truth
 from gbas_air.runs.replay.replaying import replay
 from gbas_air.sim.radio_faults import VdbLoss
@@ -219,3 +222,34 @@ def test_memory_does_not_grow_with_a_base_that_runs_on_while_the_rover_is_silent
 
     replay(**field.pair(SECONDS[:5]))  # loads the kernels
     assert peak_bytes(14_000.0) < 1.15 * peak_bytes(7000.0)
+
+
+@pytest.mark.parametrize("iod_step", [0, 1])
+def test_a_satellite_is_dropped_when_it_begins_to_send_unhealthy(field, pair, iod_step):
+    sets, zero_s = read_ephemerides(pair["nav"]), field.world.zero_s
+    name = next(each.satellite for each in replay(**pair).table[0].satellites if each.used)
+    own = min(
+        (each for each in sets if each.satellite == name), key=lambda e: abs(e.toe_s - zero_s)
+    )
+    iods = dict.fromkeys(("iode", "iodc"), own.iode + 100 * iod_step)
+    sets = [each for each in sets if each.satellite != name]
+    sets.append(attrs.evolve(own, transmitted_s=zero_s - 600.0))
+    sets.append(attrs.evolve(own, health=63, transmitted_s=zero_s + 100.0, **iods))
+    write_ephemerides(nav := field.folder / "sick.nav", sets)
+    satellites = replay(**pair | {"nav": nav}).table.satellites
+    reasons = satellites.reason[:, satellites.names.index(name)]
+    assert (set(reasons[:100]), set(reasons[110:])) == ({"used"}, {"unhealthy"})
+
+
+def test_an_interval_that_grows_along_the_recording_loses_no_epoch(field):
+    elapsed_s = np.r_[SECONDS, np.arange(300.0, 900.0, 30.0)]
+    run = field.replay(elapsed_s)
+    assert_sound(run, len(elapsed_s))
+    assert np.nanmax(run.table.satellites.smoothing_age_s[-1]) == elapsed_s[-1]
+
+
+def test_a_recording_without_carriers_is_said_to_be_unsmoothed(field, pair):
+    rover = field.measured(0, SECONDS[:20])
+    rover.rows["carrier_m"] = np.nan
+    write_observations(path := field.folder / "code.obs", rover, field.position_m(0))
+    assert re.search("Nothing is smoothed on L1.*is empty", notes(replay(**pair | {"rover": path})))
