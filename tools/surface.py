@@ -14,6 +14,7 @@ MODULES = (
     "gbas_air",
     "gbas_air.formats",
     "gbas_air.vdb",
+    "gbas_air.radio",
     "gbas_air.report",
     "gbas_air.links",
     "gbas_air.conformance",
@@ -43,7 +44,7 @@ INTERNAL_MEMBERS = {
 # Results: users read these, and do not construct them.
 RESULTS = re.compile(
     r"Output|SatelliteOutput|Table|Run|Simulation|Mismatch|Result|Vector|ScreenedDay|Survey"
-    r"|GradientResult|Broadcast|Comparison"
+    r"|GradientResult|Broadcast|Comparison|HeardBurst"
 )
 
 

@@ -23,6 +23,7 @@ from gbas_air.cli.replay import replay
 from gbas_air.cli.screening import screening
 from gbas_air.cli.serve import serve
 from gbas_air.cli.vdb import decode, encode
+from gbas_air.cli.vdb_report import report
 from gbas_air.errors import GbasError
 
 _CLOSED_PIPE = 141  # as a shell reports SIGPIPE
@@ -47,7 +48,9 @@ app = _group(
     "An airborne GBAS receiver emulator. Not for navigation.",
     *(fly, replay, info, levels, conform, serve, fmu, correlators),
 )
-app.add_typer(_group("Decode and encode the VHF data broadcast.", decode, encode), name="vdb")
+app.add_typer(
+    _group("Decode and encode the VHF data broadcast.", decode, encode, report), name="vdb"
+)
 app.add_typer(
     _group("Screening, availability and gradient studies.", screening, availability, gradient),
     name="study",

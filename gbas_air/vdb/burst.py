@@ -17,7 +17,7 @@ from gbas_air.vdb.writing import close_burst
 _RAMP_UP_SYMBOLS, _RAMP_DOWN_SYMBOLS = 5, 3
 _RAMP_DOWN_OCTETS = 2
 # The three bits, earliest on the left, for each phase step of pi/4 (Annex 10 Table B-58).
-_BITS_OF_STEP = np.array([0b000, 0b001, 0b011, 0b010, 0b110, 0b111, 0b101, 0b100], np.uint8)
+BITS_OF_STEP = np.array([0b000, 0b001, 0b011, 0b010, 0b110, 0b111, 0b101, 0b100], np.uint8)
 
 
 @attrs.frozen
@@ -63,7 +63,7 @@ def modulate(burst: bytes) -> list[int]:
     coded_octets = SYNC_OCTETS + len(burst) - OVERHEAD_OCTETS + CHECK_OCTETS
     symbols = -(-(8 * coded_octets + TRAINING_BITS) // 3)
     triples = np.unpackbits(as_octets(burst), count=3 * symbols).reshape(-1, 3) @ (4, 2, 1)
-    steps = np.pad(np.argsort(_BITS_OF_STEP)[triples], (_RAMP_UP_SYMBOLS, _RAMP_DOWN_SYMBOLS))
+    steps = np.pad(np.argsort(BITS_OF_STEP)[triples], (_RAMP_UP_SYMBOLS, _RAMP_DOWN_SYMBOLS))
     return [phase % 8 for phase in itertools.accumulate(steps.tolist())]
 
 
@@ -71,7 +71,7 @@ def demodulate(phases: Sequence[int]) -> bytes:
     """The burst in a run of D8PSK phases, found by its synchronisation word."""
     if not all(phase in range(8) for phase in phases):
         raise GbasError("a phase must be a whole number from 0 to 7")
-    triples = _BITS_OF_STEP[np.mod(np.diff(np.array(phases, np.int64)), 8)]
+    triples = BITS_OF_STEP[np.mod(np.diff(np.array(phases, np.int64)), 8)]
     sync = np.unpackbits(as_octets(SYNC_WORD)).reshape(-1, 3) @ np.array((4, 2, 1), np.uint8)
     start = triples.tobytes().find(sync.tobytes())
     if start < 0:

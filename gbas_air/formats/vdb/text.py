@@ -19,7 +19,10 @@ from gbas_air.vdb.messages import decode_block, encode_block, split_blocks
 
 FORMS = ("block", "burst", "phases", "log")
 # Where a message came from. Those of one `line` came in one burst.
-_CONTEXT = ("line", "gps_week", "tow_s", "ssid", "corrected_symbols")
+_CONTEXT = (
+    *("line", "gps_week", "tow_s", "ssid", "corrected_symbols"),
+    *("capture_s", "slot", "level_dbfs", "offset_hz", "error_vector_percent"),
+)
 _PRINTED_FIRST_OCTET = b"\x55"  # the standard prints each octet with its first bit on the left
 
 

@@ -1,0 +1,1 @@
+"""From samples to bursts: band, sync, symbols and decisions, in the order that bursts.py calls."""

@@ -1,0 +1,1 @@
+"""What a station broadcast, summed up from a capture or a log."""
