@@ -19,6 +19,7 @@ _RUNG = 1.3  # from one trial rate to the next
 _LINE_STANDS_OUT = 30.0  # over the median; noise alone reaches about 15
 _WRONG_RATE = 6e-4
 _MOST_PEAKS = 3
+_CLEAN_PERCENT = 12
 _NEEDED_PERCENT = 16  # the error vector at which about one full burst in a hundred fails
 
 
@@ -41,12 +42,20 @@ def diagnosis(
             found_hz = round(carrier_hz(heard), -2)
             return f"no VDB at {asked_hz:+.0f} Hz, but there is one at {found_hz:+.0f} Hz"
     if damaged:
-        percent = float(np.median([burst.error_vector_percent for burst in damaged]))
-        return (
-            f"bursts have our synchronisation word, but are too weak or distorted: their error "
-            f"vector is {percent:.0f} % or more, and must be under {_NEEDED_PERCENT} %"
-        )
+        return _why_damaged(float(np.median([each.error_vector_percent for each in damaged])))
     return _what_stands_out(Band(opening[: round(_LOOK_S * rate_hz)], rate_hz))
+
+
+def _why_damaged(percent: float) -> str:
+    if percent < _CLEAN_PERCENT:
+        return (
+            f"bursts have our synchronisation word and clean symbols (an error vector of "
+            f"{percent:.0f} %), but not our coding: VDL Mode 2, near 137 MHz, sounds so"
+        )
+    return (
+        f"bursts have our synchronisation word, but are too weak or distorted: their error "
+        f"vector is {percent:.0f} % or more, and must be under {_NEEDED_PERCENT} %"
+    )
 
 
 def _what_stands_out(band: Band) -> str:
@@ -59,7 +68,7 @@ def _what_stands_out(band: Band) -> str:
     seen = f"bursts at {_places(bursty)}, without our synchronisation word"
     symbol_rate_hz = _symbol_rate_hz(band.channel(bursty[0].offset_hz))
     if symbol_rate_hz and abs(symbol_rate_hz / SYMBOL_RATE_HZ - 1) < 0.002:
-        return f"{seen}; they have our 10,500 symbols a second, as VDL Mode 2 does"
+        return f"{seen}, though they have our 10,500 symbols a second"
     return f"{seen}: another kind of signal, or samples stored in another --format"
 
 

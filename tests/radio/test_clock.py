@@ -64,7 +64,7 @@ def test_slots_that_only_the_slot_group_settles(group):
 
 
 @pytest.mark.parametrize("dropped_s", [0.011, 0.0546, 0.0625, 0.064, 0.25, 0.5, 1.0, 7.3])
-@pytest.mark.parametrize("at_s", [1.3, 3.2])
+@pytest.mark.parametrize("at_s", [1.3, 3.22])
 def test_dropped_samples_cost_only_the_bursts_that_they_hit(newark, dropped_s, at_s):
     sent, timed = air.stretch_of(newark, at_s + dropped_s + 1.5)
     samples = air.on_air(timed, 48e3)

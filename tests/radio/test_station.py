@@ -122,7 +122,7 @@ def test_from_a_pipe_to_messages_and_a_log_that_encode_gives_again(newark, stati
     assert again == (tmp_path / "vdb.log").read_text()
 
 
-def test_the_report_command_takes_the_carrier_and_hour_from_sigmf(station, tmp_path, cli):
+def test_report_and_info_take_the_carrier_and_hour_from_sigmf(station, tmp_path, cli):
     (tmp_path / "a.sigmf-data").write_bytes(air.stored(station[1], "cf32"))
     first = {"core:frequency": 1e6 * NEWARK_MHZ - 25e3, "core:datetime": "2025-05-01T12:00:00Z"}
     meta = {"global": {"core:datatype": "cf32_le", "core:sample_rate": 96e3}, "captures": [first]}
@@ -130,6 +130,9 @@ def test_the_report_command_takes_the_carrier_and_hour_from_sigmf(station, tmp_p
     printed = cli("vdb", "report", "a.sigmf-meta").stdout
     assert "21083" in printed
     assert "From 2025-05-01 1" in printed
+    facts = cli("info", "a.sigmf-data", "--json").json
+    assert (facts["kind"], facts["frequency_mhz"], facts["epochs"]) == ("capture", NEWARK_MHZ, 6)
+    assert sum(facts["messages"].values()) == len(blocks(station[0]))
 
 
 def test_when_nothing_decodes_the_command_says_why_and_fails(tmp_path, cli):

@@ -4,7 +4,9 @@ One pass of overlapping FFTs serves both. A channel is then a few bins transform
 filters, tunes and resamples it at once.
 """
 
+import itertools
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -22,6 +24,8 @@ _MARGINS_A_BLOCK = 16
 _CELL_HZ, _CELLS_A_SIGNAL, _CELLS_A_SIDE = 1000.0, 8, 14
 _STANDS_OUT = 2.5  # in power; noise alone reaches about 1.6
 _DC_SAMPLES = 64
+_GROUP_SAMPLES = 2**16
+_BURSTY = 4.0  # in power
 
 
 class Peak(NamedTuple):
@@ -31,7 +35,7 @@ class Peak(NamedTuple):
 
     @property
     def is_bursty(self) -> bool:
-        return self.swing > 4.0
+        return self.swing > _BURSTY
 
 
 class Channel(NamedTuple):
@@ -46,29 +50,35 @@ class Band:
     def __init__(self, samples: Samples, rate_hz: float) -> None:
         ratio = Fraction(rate_hz / CHANNEL_RATE_HZ).limit_denominator(128)
         units = math.ceil(_MARGIN / ratio.denominator)
-        self._margin_out, margin = units * ratio.denominator, units * ratio.numerator
-        size = _MARGINS_A_BLOCK * margin
-        self.rate_hz, self._bin_hz = rate_hz, rate_hz / size
+        self._margin_out, self._margin = units * ratio.denominator, units * ratio.numerator
+        self._samples, self._size = samples, _MARGINS_A_BLOCK * self._margin
+        self.rate_hz, self._bin_hz = rate_hz, rate_hz / self._size
         self._count_out = int(len(samples) / ratio)
-        hop = size - 2 * margin
+        self._kept: list[Samples] = []  # only a search needs the spectra more than once
+
+    def _spectra(self) -> Iterator[Samples]:
+        """A row for each block, so few at a time that they stay in the processor's cache."""
+        samples, size, hop = self._samples, self._size, self._size - 2 * self._margin
+        rows = 8 * max(_GROUP_SAMPLES // (8 * size), 1)
         # A step at either end would spread a strong DC spike over every channel.
         rest = samples[:: max(len(samples) // 4096, 1)].mean()
-        blocks = np.empty((-(-len(samples) // hop), size), np.complex64)
-        for index, block in enumerate(blocks):
-            first = index * hop - margin
-            part, skipped = samples[max(first, 0) : first + size], max(-first, 0)
-            block[:skipped] = block[skipped + len(part) :] = rest
-            block[skipped : skipped + len(part)] = part
-        self._spectra = fft.fft(blocks, overwrite_x=True)
+        for start in range(0, len(samples), rows * hop):
+            first = start - self._margin
+            count = min(rows, -(-(len(samples) - start) // hop)) * hop + 2 * self._margin
+            part, before = samples[max(first, 0) : first + count], max(-first, 0)
+            if len(part) < count:
+                part = np.pad(part, (before, count - before - len(part)), constant_values=rest)
+            yield fft.fft(sliding_window_view(part, size)[::hop])
 
     def channel(self, offset_hz: float) -> Channel:
         """The 42 kHz around the nearest bin, without the receiver's DC spike."""
-        margin, size = self._margin_out, self._spectra.shape[1]
+        margin, size = self._margin_out, self._size
         width, centre = _MARGINS_A_BLOCK * margin, round(offset_hz / self._bin_hz)
         rate_hz, bins = width * self._bin_hz, np.rint(fft.fftfreq(width, 1 / width)).astype(int)
         slope = np.clip((abs(bins) * self._bin_hz - _FLAT_HZ) / (rate_hz / 2 - _FLAT_HZ), 0, 1)
         taper = np.cos(np.pi / 2 * slope) ** 2 * width / size
-        blocks = fft.ifft(self._spectra[:, (centre + bins) % size] * taper)[:, margin:-margin]
+        wanted = [group[:, (centre + bins) % size] for group in self._kept or self._spectra()]
+        blocks = fft.ifft(np.concatenate(wanted) * taper)[:, margin:-margin]
         # Each block was tuned from its own start.
         starts = np.arange(len(blocks)) * (width - 2 * margin) - margin
         blocks *= np.exp(-2j * np.pi * centre / width * starts)[:, None]
@@ -96,10 +106,10 @@ class Band:
 
     def _power(self) -> tuple[Floats, Floats]:
         """Each block's power in a signal's width about each cell, and the cells' frequencies."""
-        size = self._spectra.shape[1]
+        size, self._kept = self._size, self._kept or list(self._spectra())
         edges = np.linspace(0, size, round(self.rate_hz / _CELL_HZ), endpoint=False).astype(int)
-        cells = np.empty((len(self._spectra), len(edges)))
-        for row, spectrum in zip(cells, self._spectra, strict=True):
+        cells = np.empty((sum(map(len, self._kept)), len(edges)))
+        for row, spectrum in zip(cells, itertools.chain(*self._kept), strict=True):
             squares = np.square(spectrum.view(np.float32))
             squares[:2] = 0.0  # the DC spike
             row[:] = np.add.reduceat(squares, 2 * edges)

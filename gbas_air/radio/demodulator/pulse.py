@@ -31,15 +31,18 @@ def response(frequency_hz: Floats) -> Floats:
     return np.asarray(sent / (sent**2 + (1.0 - sent) ** 2))
 
 
-def _taps() -> Floats:
+def _taps(late: int = 0) -> Floats:
     """A row for each fraction of a sample by which the wanted instant is late."""
     size = 512 * _PHASES
-    impulse = np.fft.irfft(response(np.arange(size // 2 + 1) * (_PHASES * CHANNEL_RATE_HZ / size)))
+    impulse = np.fft.irfft(
+        response(np.arange(size // 2 + 1, dtype=float) * (_PHASES * CHANNEL_RATE_HZ / size))
+    )
     lags = _PHASES * np.arange(1 - REACH, REACH + 1) - np.arange(_PHASES)[:, None]
-    return np.asarray(_PHASES * impulse[lags])
+    return np.asarray(_PHASES * impulse[lags - late])
 
 
 TAPS = _taps()
+SLOPES = (_taps(1) - _taps(-1)) * (_PHASES / 2)  # give the output's change a sample
 
 
 @kernel
@@ -49,6 +52,7 @@ def filter_at(samples: Signal, taps: Floats, first: float, step: float, out: Sig
         whole, phase = divmod(math.floor((first + index * step) * _PHASES + 0.5), _PHASES)
         start, real, imaginary = whole + 1 - REACH, 0.0, 0.0
         for at in range(max(start, 0), min(start + 2 * REACH, len(samples))):
-            real += samples[at].real * taps[phase, at - start]
-            imaginary += samples[at].imag * taps[phase, at - start]
+            sample, tap = samples[np.uint64(at)], taps[np.uint64(phase), np.uint64(at - start)]
+            real += sample.real * tap
+            imaginary += sample.imag * tap
         out[index] = complex(real, imaginary)

@@ -6,16 +6,15 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from gbas_air.jit import Ints, kernel
+from gbas_air.jit import Floats, Ints, kernel
 from gbas_air.radio.demodulator.band import Channel
-from gbas_air.radio.demodulator.pulse import REACH, SYMBOL_RATE_HZ, TAPS, Signal, filter_at
+from gbas_air.radio.demodulator.pulse import REACH, SLOPES, SYMBOL_RATE_HZ, TAPS, Signal, filter_at
 from gbas_air.radio.demodulator.sync import POINTS, SYNC_PHASES, Sighting
 
 KNOWN = len(SYNC_PHASES)
 _SYNC = POINTS[SYNC_PHASES]
 _TURNS = np.linspace(-0.12, 0.12, 121)  # a symbol: what a sighting's carrier may be out by
 _TRIAL_CARRIERS = np.exp(-2j * np.pi * np.outer(_TURNS, np.arange(KNOWN))) * _SYNC.conj()
-_NUDGE = 0.25  # samples, over which the signal's slope is taken
 _MEMORY = 80  # symbols: longer gains under 0.05 dB, and follows a cheap oscillator less well
 _WINDOW = np.hanning(_MEMORY + 1)
 _FEWEST_FOR_RATE = 200  # symbols; in fewer, no likely clock error shows above the noise
@@ -71,15 +70,15 @@ class Lock:
     def _turn_by(self, turns_a_symbol: float) -> None:
         self.carrier_hz += float(turns_a_symbol) * SYMBOL_RATE_HZ * (-1 if self._swapped else 1)
 
-    def _filtered(self, count: int, late: float = 0.0) -> Signal:
+    def _filtered(self, count: int, taps: Floats = TAPS) -> Signal:
         out = np.empty(count, np.complex128)
-        filter_at(self._tuned, TAPS, self.first - self._start + late, self.step, out)
+        filter_at(self._tuned, taps, self.first - self._start, self.step, out)
         return out
 
     def _retime(self, heard: Signal, expected: Signal) -> None:
         """A Gauss-Newton step towards the instants at which the error is least."""
         count = len(heard)
-        slope = (self._filtered(count, _NUDGE) - self._filtered(count, -_NUDGE)) / (2 * _NUDGE)
+        slope = self._filtered(count, SLOPES)
         pulls = ((expected - heard) * slope.conj()).real / (np.vdot(slope, slope).real or 1.0)
         self.first += min(max(float(pulls.sum()), -1.0), 1.0)
         if count >= _FEWEST_FOR_RATE:
@@ -116,10 +115,23 @@ def _follow(heard: Signal) -> tuple[Signal, Signal]:
 
 def _smoothed(bare: Signal, rough: Signal) -> tuple[Signal, float]:
     """The carrier from both sides of each symbol, and its mean turns a symbol."""
-    turn = np.angle(rough[1:] * rough[:-1].conj()).mean()
-    steady = np.exp(1j * turn * np.arange(len(bare)))
-    wander = np.convolve(bare * steady.conj(), _WINDOW)[_MEMORY // 2 :][: len(bare)]
-    return steady * np.exp(1j * np.angle(wander)), float(turn) / math.tau
+    turns, carrier = cmath.phase(np.vdot(rough[:-1], rough[1:])) / math.tau, np.empty_like(bare)
+    _turned(bare, -turns, carrier)
+    wander = np.empty_like(bare)
+    _averaged(carrier, wander)
+    _turned(wander, turns, carrier)
+    return carrier, turns
+
+
+@kernel
+def _averaged(samples: Signal, out: Signal) -> None:
+    """The direction of the weighted mean about each sample."""
+    for index in range(len(samples)):
+        start, real, imaginary = index - _MEMORY // 2, 1e-150, 0.0
+        for at in range(max(start, 0), min(start + _MEMORY, len(samples))):
+            real += samples[np.uint64(at)].real * _WINDOW[np.uint64(at - start)]
+            imaginary += samples[np.uint64(at)].imag * _WINDOW[np.uint64(at - start)]
+        out[index] = complex(real, imaginary) * (1.0 / math.sqrt(real**2 + imaginary**2))
 
 
 @kernel
