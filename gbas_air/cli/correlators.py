@@ -19,14 +19,24 @@ def correlators(
         float | None, Option(help="Of tracking at each elevation; 8 by default.")
     ] = None,
     seed: Annotated[int | None, Option(help="Of the draws, which all designs share.")] = None,
+    world: Annotated[
+        str | None,
+        Option(help="Airliners' multipath (typical, the default) or the standard's (bounding)."),
+    ] = None,
     multipath_scale: Annotated[
-        float | None, Option(help="The airframe's echoes; 1, the default, is the standard curve.")
+        float | None, Option(help="Multiplies the airframe's echoes; 1 by default.")
+    ] = None,
+    multipath_correlation_s: Annotated[
+        float | None, Option(help="How slowly those echoes change; 25 by default.")
     ] = None,
     sweep: Annotated[bool, Option(help="Also map spacing and bandwidth.")] = True,
     rinex: Annotated[
         list[Path] | None, Option(help="Measure a recorded receiver instead. Repeat for each.")
     ] = None,
-    base: Annotated[Path | None, Option(help="A RINEX file that corrects the recordings.")] = None,
+    base: Annotated[
+        list[Path] | None,
+        Option(help="A RINEX file that corrects them: one for all, or one (or none) for each."),
+    ] = None,
     nav: Annotated[
         list[Path] | None, Option(help="A navigation file, for the recordings' elevations.")
     ] = None,
@@ -36,10 +46,18 @@ def correlators(
 ) -> None:
     """Compare receiver correlator designs, or recorded receivers, against GAST D's monitors."""
     folder = out if report else None
+    airframe = {
+        "world": world,
+        "multipath_scale": multipath_scale,
+        "multipath_correlation_s": multipath_correlation_s,
+    }
     if rinex:
-        if any(each is not None for each in (designs, hours, seed, multipath_scale)):
-            raise GbasError("--rinex takes no designs file, --hours, --seed or --multipath-scale")
-        _measure(rinex, base, nav or None, folder, as_json)
+        if any(each is not None for each in (designs, hours, seed, *airframe.values())):
+            raise GbasError(
+                "--rinex takes no designs file, --hours, --seed, --world or --multipath"
+            )
+        bases = [None if str(each).lower() == "none" else each for each in base or ()]
+        _measure(rinex, bases or None, nav or None, folder, as_json)
         return
     if base or nav:
         raise GbasError("--base and --nav go with --rinex")
@@ -49,8 +67,11 @@ def correlators(
     from gbas_air.studies.correlators import tables
     from gbas_air.studies.skies import overridden
 
-    study = library.load_designs(designs) if designs else library.CorrelatorStudy()
-    environment = overridden(study.environment, multipath_scale=multipath_scale)
+    if designs:
+        study = library.load_designs(designs)
+    else:
+        study = library.CorrelatorStudy(environment=library.Environment(world="typical"))
+    environment = overridden(study.environment, **airframe)
     study = overridden(study, hours=hours, seed=seed, environment=environment)
     if folder:
         prepare_folder(folder)
@@ -61,12 +82,16 @@ def correlators(
     if as_json:
         print_json(summary)
     else:
-        notes = [*tables.failure_key(summary["designs"]), "", tables.verdict(summary)]
+        notes = [*tables.reasons(summary["designs"]), "", tables.verdict(summary)]
         _print(tables.comparison_tables(summary), notes, folder)
 
 
 def _measure(
-    paths: list[Path], base: Path | None, nav: list[Path] | None, out: Path | None, as_json: bool
+    paths: list[Path],
+    base: list[Path | None] | None,
+    nav: list[Path] | None,
+    out: Path | None,
+    as_json: bool,
 ) -> None:
     from gbas_air.studies.correlators import measure_receivers, report, tables
 

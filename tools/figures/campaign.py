@@ -1,6 +1,6 @@
 """Flies many seeded approaches, and prints the tables of docs/performance.md.
 
-python -m tools.figures.campaign nominal [--approaches 1000] [--scale 1]
+python -m tools.figures.campaign nominal [--approaches 1000] [--service gast-d] [--world typical]
 python -m tools.figures.campaign faults [--approaches 20]
 """
 
@@ -8,10 +8,13 @@ import argparse
 import sys
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import compress
 
 import attrs
 import numpy as np
 
+from gbas_air.gnss.almanac import nominal_almanac
+from gbas_air.gnss.time import gps_seconds
 from gbas_air.receiver.config import SERVICES
 from gbas_air.runs.fly.flying import receive, simulate
 from gbas_air.runs.fly.responses import Flown, radio_responses, responses
@@ -20,6 +23,9 @@ from gbas_air.sim.range_faults import IonoFront
 from gbas_air.sim.scenario import Scenario
 from gbas_air.sim.scenario_file import built_in_scenarios, load_scenario
 from gbas_air.sim.sections import MeasurementErrors, SkySettings
+from gbas_air.sim.typical import TYPICAL, WORLDS
+from gbas_air.sim.world import DEFAULT_WEEK
+from gbas_air.studies.skies import Location
 
 SIDEREAL_DAY_S = 86_164
 FAULT_SERVICES = ("gast-c", "gast-d", "hybrid")
@@ -63,12 +69,18 @@ class Tally:
         self.flags.update({flag for each in {*table.flags, *table.fallback} for flag in each})
 
 
-def nominal(approaches: int, scale: float = 1.0) -> dict[str, Tally]:
+def nominal(
+    approaches: int, errors: MeasurementErrors, services: Iterable[str]
+) -> dict[str, Tally]:
     """Each approach has its own seed, and they are spread evenly over one day's skies."""
-    tallies = {service: Tally() for service in SERVICES}
-    errors = MeasurementErrors(noise_scale=scale, multipath_scale=scale, ground_scale=scale)
-    for seed in range(approaches):
-        sky = SkySettings(tow_s=seed * SIDEREAL_DAY_S // approaches)
+    tallies, approach = {service: Tally() for service in services}, Scenario().approach
+    almanac = nominal_almanac(SkySettings().constellation, gps_seconds(DEFAULT_WEEK, 0.0))
+    site = Location(approach.ltp_latitude_deg, approach.ltp_longitude_deg)
+    tows_s = np.floor(np.arange(approaches) * SIDEREAL_DAY_S / approaches)
+    # Most of the work would go into satellites that stay under the horizon throughout.
+    unseen = site.elevations_deg(almanac.positions_m(almanac.time_s + tows_s)) < -1.0
+    for seed, tow_s in enumerate(tows_s.tolist()):
+        sky = SkySettings(tow_s=tow_s, without=compress(almanac.satellites, unseen[seed]))
         simulation = simulate(Scenario(sky=sky, errors=errors), seed)
         for service, tally in tallies.items():
             tally.add(receive(simulation, service))
@@ -127,21 +139,21 @@ def _counted(counts: Counter[str]) -> str:
     return ", ".join(f"`{name}` {count}" for name, count in counts.most_common()) or "none"
 
 
-def _print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     for row in (header, ["---"] * len(header), *rows):
         print("|", " | ".join(map(str, row)), "|")
     print()
 
 
 def _print_nominal(tallies: dict[str, Tally]) -> None:
-    _print_table(
+    print_table(
         ("Service", "Valid epochs", "Over the bound", "Largest error / level", "RMS error / sigma"),
         (
             (name, t.valid_epochs, t.over_bound, f"{t.worst_share:.2f}", f"{t.rms_sigmas:.2f}")
             for name, t in tallies.items()
         ),
     )
-    _print_table(
+    print_table(
         ("Service", "Valid throughout", "And never on a fallback", "False exclusions", "Flags"),
         (
             (
@@ -157,7 +169,7 @@ def _print_nominal(tallies: dict[str, Tally]) -> None:
 
 
 def _print_faults(catches: dict[tuple[str, str], Catches]) -> None:
-    _print_table(
+    print_table(
         ("Scenario", "Service", "First response", "Largest vertical error", "Over the bound"),
         (
             (*key, each.described(), f"{each.tally.worst_vertical_m:.1f} m", each.tally.over_bound)
@@ -172,11 +184,24 @@ def main() -> int:
     parser.add_argument("campaign", choices=("nominal", "faults"))
     parser.add_argument("--approaches", type=int, help="default: 1000 nominal, 20 for each fault")
     parser.add_argument("--scale", type=float, default=1.0, help="of the nominal code errors")
+    parser.add_argument("--world", choices=WORLDS, default=TYPICAL, help="of the nominal ones")
+    parser.add_argument("--correlation-s", type=float, default=25.0, help="of their multipath")
+    parser.add_argument("--design", help="the aircraft's correlator; the station then has one too")
+    parser.add_argument("--service", choices=SERVICES, action="append", help="default: all")
     arguments = parser.parse_args()
     if arguments.campaign == "faults":
         _print_faults(faults(arguments.approaches or 20, built_in_scenarios()))
         return 0
-    tallies = nominal(arguments.approaches or 1000, arguments.scale)
+    errors = MeasurementErrors(
+        world=arguments.world,
+        multipath_correlation_s=arguments.correlation_s,
+        aircraft_design=arguments.design,
+        station_design=arguments.design and "station",
+        noise_scale=arguments.scale,
+        multipath_scale=arguments.scale,
+        ground_scale=arguments.scale,
+    )
+    tallies = nominal(arguments.approaches or 1000, errors, arguments.service or SERVICES)
     _print_nominal(tallies)
     return int(any(tally.over_bound for tally in tallies.values()))
 

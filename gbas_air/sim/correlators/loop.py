@@ -103,8 +103,7 @@ class TrackingLoops:
         return {"channels": saving.pack(self._channels), "draws": draws}
 
     def resume(self, state: dict[str, Any]) -> None:
-        at_rest = {"drift_m": saving.pack(np.zeros(len(self._channels)))}  # version 1 had none
-        saving.unpack(at_rest | state["channels"], self._channels)
+        saving.unpack(state["channels"], self._channels)
         self._generator.bit_generator.state = state["draws"]
 
 

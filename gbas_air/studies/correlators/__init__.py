@@ -4,6 +4,7 @@ from gbas_air.sim.correlators.correlation import discriminator
 from gbas_air.sim.correlators.deformation import Deformation, deformation_errors_m
 from gbas_air.sim.correlators.design import Design
 from gbas_air.sim.correlators.environment import Environment
+from gbas_air.sim.correlators.interference import Interference
 from gbas_air.studies.correlators.comparison import Comparison, compare_designs
 from gbas_air.studies.correlators.config import CorrelatorStudy, load_designs
 from gbas_air.studies.correlators.measured import measure_receivers
@@ -15,6 +16,7 @@ __all__ = [
     "Deformation",
     "Design",
     "Environment",
+    "Interference",
     "compare_designs",
     "deformation_errors_m",
     "discriminator",

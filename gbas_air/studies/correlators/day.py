@@ -14,7 +14,7 @@ from gbas_air.studies.correlators.statistics import RECEIVER
 from gbas_air.studies.skies import Location, day_s, load_constellation, motion
 
 ELEVATIONS = 16
-_SITE = Location(39.4576, -74.5772)  # Atlantic City, where Pullen's three receivers flew together
+SITE = Location(39.4576, -74.5772)  # Atlantic City, where Pullen's three receivers flew together
 _STEP_S = 600.0
 _AT = Situation()
 
@@ -22,7 +22,7 @@ _AT = Situation()
 @functools.cache
 def _skies() -> list[Floats]:
     """Unit vectors to the satellites over the mask, an epoch each."""
-    directions = _SITE.directions(motion(load_constellation("gps-24"), day_s(_STEP_S))[0])
+    directions = SITE.directions(motion(load_constellation("gps-24"), day_s(_STEP_S))[0])
     return [sky[sky[:, 2] >= math.sin(math.radians(RECEIVER.mask_deg))] for sky in directions]
 
 
@@ -32,6 +32,10 @@ def elevations_deg() -> Floats:
     sines = np.concatenate(_skies())[:, 2]
     shares = (np.arange(ELEVATIONS) + 0.5) / ELEVATIONS
     return np.asarray(np.degrees(np.arcsin(np.quantile(sines, shares))))
+
+
+def satellites_in_view() -> float:
+    return float(np.mean([len(sky) for sky in _skies()]))
 
 
 def standard_error_m(designator: str) -> Floats:

@@ -12,6 +12,9 @@ from gbas_air.studies.correlators.statistics import RECEIVER
 from gbas_air.studies.gradient.config import DSIGMA_K_FFD
 
 K_MD = 6.0  # Pullen 7
+# The largest sigmas that keep GAST D's thresholds 5.61 of them away.
+DSIGMA_LIMIT_M = RECEIVER.dsigma_threshold_m / DSIGMA_K_FFD
+CCD_LIMIT_MPS = RECEIVER.ccd_threshold_mps / DSIGMA_K_FFD
 BLOCK_S = 600.0  # six time constants of the slowest filter, so blocks are nearly independent
 LEAST_BLOCKS = 4
 _CORE = float(2.0 * ndtr(-1.0))  # the tail begins at one sigma
@@ -88,8 +91,5 @@ def monitor_summary(dsigma: Overbound, ccd: Overbound) -> dict[str, object]:
 
 def monitor_failures(dsigma: Overbound, ccd: Overbound) -> list[str]:
     """The monitors whose fixed threshold is under 5.61 of these sigmas."""
-    limits = (
-        ("dsigma", dsigma, RECEIVER.dsigma_threshold_m),
-        ("ccd", ccd, RECEIVER.ccd_threshold_mps),
-    )
-    return [name for name, found, limit in limits if DSIGMA_K_FFD * found.sigma > limit]
+    limits = (("dsigma", dsigma, DSIGMA_LIMIT_M), ("ccd", ccd, CCD_LIMIT_MPS))
+    return [name for name, found, limit in limits if found.sigma > limit]

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.special import ndtr
 
-from gbas_air.formats.page import COLOURS, GREY, INK, new_figure, plain
+from gbas_air.formats.page import COLOURS, GREEN, GREY, INK, new_figure, plain
 from gbas_air.integrity.monitors import DSIGMA_SIGMA_M
 from gbas_air.sim.correlators.correlation import discriminator
-from gbas_air.studies.correlators import day
+from gbas_air.studies.correlators import day, region
 from gbas_air.studies.correlators.comparison import DesignResult
 from gbas_air.studies.correlators.measured import ReceiverResult
 from gbas_air.studies.correlators.overbound import Overbound
@@ -88,15 +88,37 @@ def plot_sweep(sweep: Sweep) -> Figure:
             image = axes.imshow(cells, cmap=colours, norm=norm, origin="lower", aspect="auto")
             for (y, x), cell in np.ndenumerate(cells):
                 ink = "white" if np.mean(image.to_rgba(cell)[:3]) < 0.42 else INK
-                axes.text(x, y, f"{cell:.{places}f}", ha="center", va="center", color=ink, size=9)
+                backing = {"color": image.to_rgba(cell), "pad": 0.5}  # edges pass behind it
+                text = f"{cell:.{places}f}"
+                axes.text(x, y, text, ha="center", va="center", color=ink, size=9, bbox=backing)
             axes.set_title(f"{title}: {kind}", fontsize=10)
             axes.set_xticks(range(cells.shape[1]), [f"{n:g}" for n in sweep.spacings_chips])
             axes.set_yticks(range(cells.shape[0]), [f"{n:g}" for n in sweep.bandwidths_mhz])
             axes.grid(False)
+            _draw_region(axes, sweep, kind)
         row[0].set_ylabel("Bandwidth (MHz)")
     for axes in grid[-1]:
         axes.set_xlabel("Spacing (chips)")
+    lines = grid[0][0].get_lines()
+    figure.legend(handles=lines, loc="outside upper center", ncols=len(lines), frameon=False)
     return figure
+
+
+def _draw_region(axes: Any, sweep: Sweep, kind: str) -> None:
+    """A cell's figure is for its centre, and an edge lies between centres in proportion."""
+
+    def draw(corners: Sequence[tuple[float, float]], dashes: str, label: str) -> None:
+        ticks, values = (sweep.spacings_chips, sweep.bandwidths_mhz), np.transpose(corners)
+        places = (np.interp(v, t, range(len(t))) for v, t in zip(values, ticks, strict=True))
+        axes.plot(*places, dashes, color=GREEN, linewidth=1.8, label=label)
+
+    boxes = region.RECALLED[kind]
+    left = [(box.least_chips, mhz) for box in boxes for mhz in box[:2]]
+    right = [(box.most_chips, mhz) for box in boxes for mhz in box[:2]]
+    draw([*left, *right[::-1], left[0]], "--", "allowed in GAST D (recalled)")
+    if kind == "early-minus-late":
+        chips, mhz = region.READ_MOST_CHIPS, region.READ_LEAST_MHZ
+        draw([(0.0, mhz), (chips, mhz), (chips, 400.0)], "-", "limit of any GBAS receiver (read)")
 
 
 def plot_samples(results: Sequence[ReceiverResult]) -> Figure:

@@ -10,6 +10,7 @@ import numpy as np
 
 from gbas_air.files import PathLike, write_text
 from gbas_air.formats.page import Page
+from gbas_air.sim.correlators.correlation import as_weights
 from gbas_air.sim.correlators.design import Design
 from gbas_air.studies.correlators import plots, tables
 from gbas_air.studies.correlators.comparison import Comparison
@@ -53,12 +54,13 @@ def _comparison_page(comparison: Comparison, summary: tables.Summary) -> Page:
     fits = any(each["fits_gast_d"] for each in designs)
     page.verdict(tables.verdict(summary), "good" if fits else "caution")
     page.table(*tables.verdict_table(designs))
-    for meaning in tables.failure_key(designs):
-        page.text(meaning)
+    for reason in tables.reasons(designs):
+        page.text(reason)
     page.text(
-        "The paper's sigmas are from flight tests (Pullen et al. 2017, 3.1). VPL is a day's median "
-        f"with the design's own error; the AAD B curve gives {summary['aad_b_vpl_m']:.2f} m."
+        "The margin is the share of the deciding limit that is left. The interval reaches three "
+        "standard errors each way. The paper is Pullen et al. 2017, section 3.1."
     )
+    _add_consequences(page, summary)
     page.heading("Monitors")
     page.table(*tables.monitor_table("dsigma", "design", designs))
     page.figure(plots.plot_tails([each["name"] for each in designs], results), _TAILS)
@@ -71,10 +73,34 @@ def _comparison_page(comparison: Comparison, summary: tables.Summary) -> Page:
     _add_physics(page, comparison, designs)
     if comparison.sweep:
         page.heading("Spacing and bandwidth")
-        caption = "L1 designs with the filter and loop of eml-0.1. Blue is quieter than it is."
+        caption = (
+            "L1 designs with the filter and loop of eml-0.1. Blue is quieter than it is. GAST D "
+            "allows what is inside the dashed edges, which are recalled. The solid edges were "
+            "read, and hold for any GBAS receiver. So was GAST D's nominal spacing of 0.1 chip."
+        )
         page.figure(plots.plot_sweep(comparison.sweep), caption)
     _add_settings(page, comparison, summary)
     return page
+
+
+def _add_consequences(page: Page, summary: tables.Summary) -> None:
+    page.heading("In service")
+    page.table(*tables.service_table(summary["designs"]))
+    page.text(
+        "VPL is a day's median with the design's own error; the AAD B curve gives "
+        f"{summary['aad_b_vpl_m']:.2f} m. False exclusions are at GAST D's own thresholds. The "
+        "worst undetected gradient error has the threshold moved to 5.61 of the design's sigmas, "
+        "5 km from the station, and its limit is 2.75 m."
+    )
+    page.heading("Noise, multipath and deformation")
+    page.table(*tables.merits_table(summary["designs"]))
+    page.text("Unbeaten: no other design on its signal is as good in all three and better in one.")
+    page.heading("If multipath changes faster or more slowly")
+    page.table(*tables.correlation_table(summary))
+    page.text(
+        "DSIGMA's sigma in metres, by the correlation time of the airframe's multipath, which no "
+        "publication gives. The limit is 0.174 m."
+    )
 
 
 def _add_physics(page: Page, comparison: Comparison, designs: Sequence[tables.Summary]) -> None:
@@ -102,22 +128,30 @@ def _threat(worst: tables.Summary) -> str:
 def _add_settings(page: Page, comparison: Comparison, summary: tables.Summary) -> None:
     study = comparison.study
     page.heading("Settings")
-    header = ("design", "signal", "discriminator", "front end", "loop Hz", "sum ms")
+    header = ("design", "signal", "discriminator", "front end", "loop Hz", "order", "sum ms")
     page.table(header, map(_described, (*study.designs, study.station, study.station_l5)))
     page.text("")
-    page.facts({"hours": study.hours, "seed": study.seed, **summary["settings"]["environment"]})
+    environment = dict(summary["settings"]["environment"])
+    sources = environment.pop("interference")
+    page.facts({"hours": study.hours, "seed": study.seed, **environment})
+    if sources:
+        page.table(["interference: " + key for key in sources[0]], [[*s.values()] for s in sources])
 
 
 def _described(design: Design) -> list[object]:
-    taps = ", ".join(f"{weight:g} at {place:g}" for place, weight in design.weighted_taps)
+    taps = ", ".join(f"{w:.3g} at {place:g}" for place, w in as_weights(design).weighted_taps)
+    taps = f"a function, near lock like {taps}" if callable(design.discriminator) else taps
     spaced = f"{design.discriminator}, {design.spacing_chips:g} chip"
-    order = "" if design.filter == "brick-wall" else f" of order {design.filter_order}"
+    order = (
+        "" if design.filter in ("brick-wall", "measured") else f" of order {design.filter_order}"
+    )
     return [
         design.name,
         design.signal,
-        taps if design.discriminator == "taps" else spaced,
+        taps if design.taps_chips else spaced,
         f"{design.filter}{order}, {design.bandwidth_mhz:g} MHz",
         design.loop_bandwidth_hz,
+        design.loop_order,
         1e3 * design.integration_s,
     ]
 

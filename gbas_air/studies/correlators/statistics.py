@@ -35,7 +35,7 @@ class Monitors:
         """For each observation. Another call carries on."""
         found = Statistics.grid(*rows.shape)
         _run(self._settings, self._tracks, self._wait_s, self._last_s, times_s, rows, found)
-        self._last_s = float(times_s[-1])
+        self._last_s = float(times_s.max(initial=self._last_s))
         return found
 
 

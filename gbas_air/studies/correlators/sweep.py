@@ -33,18 +33,18 @@ def sweep_designs(study: CorrelatorStudy, station_m: Floats) -> Sweep:
     """`station_m` is the L1 station's part of DSIGMA."""
     short = attrs.evolve(study, hours=_HOURS)
 
-    def rms_m(design: Design) -> float:
-        airborne_m = track(design, short)["dsigma_m"]
-        return float(np.sqrt(np.mean((airborne_m - station_m[: len(airborne_m)]) ** 2)))
+    def rms_m(designs: list[Design]) -> Floats:
+        airborne_m = track(designs, short)["dsigma_m"]
+        corrected_m = airborne_m - station_m[: airborne_m.shape[1]]
+        return np.asarray(np.sqrt(np.mean(corrected_m**2, axis=(1, 2, 3))))
 
-    def cell(place: tuple[str, float, float]) -> tuple[float, float]:
-        kind, bandwidth_mhz, spacing_chips = place
-        design = attrs.evolve(
-            REFERENCE, discriminator=kind, bandwidth_mhz=bandwidth_mhz, spacing_chips=spacing_chips
-        )
-        worst_m = max(error_m for error_m, _ in worst_deformations(design, study.station).values())
-        return rms_m(design) / reference_m if reference_m else np.nan, worst_m
+    def row(place: tuple[str, float]) -> tuple[Floats, list[float]]:
+        first = attrs.evolve(REFERENCE, discriminator=place[0], bandwidth_mhz=place[1])
+        designs = [attrs.evolve(first, spacing_chips=each) for each in SPACINGS_CHIPS]
+        worst = (worst_deformations(design, study.station).values() for design in designs)
+        return rms_m(designs) / reference_m, [max(m for m, _ in each) for each in worst]
 
-    reference_m, axes = rms_m(REFERENCE), (DISCRIMINATORS, BANDWIDTHS_MHZ, SPACINGS_CHIPS)
-    cells = side_by_side(cell, itertools.product(*axes))
-    return Sweep(*axes, *np.reshape(np.transpose(cells), (2, *map(len, axes))))
+    reference_m = rms_m([REFERENCE])[0] or np.nan
+    axes = (DISCRIMINATORS, BANDWIDTHS_MHZ, SPACINGS_CHIPS)
+    rows = np.array(side_by_side(row, itertools.product(*axes[:2])))
+    return Sweep(*axes, *rows.swapaxes(0, 1).reshape(2, *map(len, axes)))

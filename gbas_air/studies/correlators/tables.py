@@ -3,10 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import attrs
 import numpy as np
 
+from gbas_air.files import plain_json
 from gbas_air.integrity.monitors import DSIGMA_SIGMA_M
-from gbas_air.sim.correlators.design import BUILT_IN, Design
+from gbas_air.sim.correlators.design import BUILT_IN
+from gbas_air.sim.typical import TYPICAL
 from gbas_air.studies.correlators.statistics import RECEIVER
 
 Summary = Mapping[str, Any]
@@ -19,25 +22,28 @@ _MONITORS = {
     "dsigma": ("m", "m", 1.0, 3, RECEIVER.dsigma_threshold_m),
     "ccd": ("mps", "mm/s", 1e3, 2, RECEIVER.ccd_threshold_mps),
 }
-FAILURES = {
-    "dsigma": f"5.61 DSIGMA sigmas are over {RECEIVER.dsigma_threshold_m} m",
-    "ccd": f"5.61 CCD sigmas are over {1e3 * RECEIVER.ccd_threshold_mps:g} mm/s",
-    "accuracy": "the smoothed error is over AAD B in a band of elevations",
-    "loop": "the loop is narrower than 0.125 Hz",
-    "signal": "GAST D uses L1 C/A only",
-}
 
 
 def verdict(summary: Summary) -> str:
-    designs, environment = summary["designs"], summary["settings"]["environment"]
-    fitting = ", ".join(each["name"] for each in designs if each["fits_gast_d"])
-    scale = environment["multipath_scale"]
-    size = "as large as" if scale == 1.0 else f"{scale:g} times"
-    setting = f"with airframe multipath {size} the standard curve"
+    """The conclusion, with what it assumes."""
+    environment = summary["settings"]["environment"]
+    scale, typical = environment["multipath_scale"], environment["world"] == TYPICAL
+    size = "" if scale == 1.0 else f"{scale:g} times "
+    source = "airliners' multipath (recalled)" if typical else "the standard's multipath bound"
+    setting = f"With {size}{source}, correlated over {environment['multipath_correlation_s']:g} s"
+    fitting, undecided = (
+        ", ".join(each["name"] for each in summary["designs"] if each["verdict"] == word)
+        for word in ("fits", "undecided")
+    )
     if fitting:
-        return f"Fits GAST D {setting}: {fitting}."
-    caution = " That curve is a bound, so compare the ratios to eml-0.1, which GAST D adopted."
-    return f"No design fits GAST D {setting}." + (caution if scale >= 1.0 else "")
+        found = f"{setting}, these fit GAST D: {fitting}."
+    else:
+        found = f"{setting}, no design {'is shown to fit' if undecided else 'fits'} GAST D."
+    if undecided:
+        found += f" Undecided: {undecided}; more --hours narrow the interval."
+    if not (fitting or typical) and scale >= 1.0:
+        found += " Real aircraft are quieter: try --world typical."
+    return found
 
 
 def monitor_table(monitor: str, first: str, summaries: Sequence[Summary]) -> Table:
@@ -51,13 +57,14 @@ def monitor_table(monitor: str, first: str, summaries: Sequence[Summary]) -> Tab
     rows = [
         [
             each["name"],
-            *(cell(each, key) for key in ("sigma", "sigma_interval", "threshold", "mde")),
+            *(cell(each, key) for key in ("rms", "sigma", "sigma_interval", "threshold", "mde")),
             _probability(each[f"{monitor}_false_alert"]),
         ]
         for each in summaries
     ]
     header = [
-        f"{monitor.upper()} sigma {unit}",
+        f"{monitor.upper()} rms {unit}",
+        f"overbound {unit}",
         "95 % interval",
         f"threshold {unit}",
         f"MDE {unit}",
@@ -66,41 +73,72 @@ def monitor_table(monitor: str, first: str, summaries: Sequence[Summary]) -> Tab
 
 
 def verdict_table(summaries: Sequence[Summary]) -> Table:
-    header = [
-        "design",
-        "DSIGMA rms / eml-0.1",
-        "paper's sigma m",
-        "VPL m",
-        "deformation m",
-        "fits GAST D",
-    ]
+    header = ["design", "verdict", "margin", "DSIGMA sigma m", "interval", "paper's m", "/ eml-0.1"]
     rows = [
         [
             each["name"],
-            "-" if each["dsigma_ratio"] is None else f"{each['dsigma_ratio']:.2f}",
+            each["verdict"],
+            _shown(each["margin"], "+.0%"),
+            f"{each['dsigma_settled_m']:.3f}",
+            "{:.3f} to {:.3f}".format(*each["dsigma_settled_interval_m"]),
             _published(each["design"]),
-            f"{each['vpl_m']:.2f}",
-            f"{each['deformation_m']:.1f}",
-            "yes" if each["fits_gast_d"] else f"no: {', '.join(each['failures'])}",
+            _shown(each["dsigma_ratio"], ".2f"),
         ]
         for each in summaries
     ]
     return header, rows
 
 
+def service_table(summaries: Sequence[Summary]) -> Table:
+    header = ["design", "VPL m", "availability", "false exclusion an approach", "gradient error m"]
+    rows = [
+        [
+            each["name"],
+            _shown(each["vpl_m"], ".2f"),
+            _shown(each["availability"], ".5f"),
+            _probability(each["false_exclusion"]),
+            _shown(each["gradient_error_m"], ".2f"),
+        ]
+        for each in summaries
+    ]
+    return header, rows
+
+
+def merits_table(summaries: Sequence[Summary]) -> Table:
+    """The last two columns are there only if some design has something in them."""
+    columns = {
+        "design": [each["name"] for each in summaries],
+        "noise m": [f"{each['noise_m']:.3f}" for each in summaries],
+        "multipath m": [f"{each['multipath_m']:.3f}" for each in summaries],
+        "deformation m": [f"{each['deformation_m']:.1f}" for each in summaries],
+        "unbeaten": ["yes" if each["unbeaten"] else "no" for each in summaries],
+    }
+    if any(each["cn0_loss_db"] for each in summaries):
+        columns["C/N0 loss dB"] = [f"{each['cn0_loss_db']:.1f}" for each in summaries]
+    if any(locks_m := [each["false_locks_m"] for each in summaries]):
+        columns["false locks m"] = [", ".join(f"{m:+.0f}" for m in ms) or "-" for ms in locks_m]
+    return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]
+
+
+def correlation_table(summary: Summary) -> Table:
+    header = ["design", *(f"{each:g} s" for each in summary["correlations_s"])]
+    return header, [
+        [each["name"], *(f"{sigma_m:.3f}" for sigma_m in each["dsigma_by_correlation_m"])]
+        for each in summary["designs"]
+    ]
+
+
 def comparison_tables(summary: Summary) -> list[Table]:
-    designs = summary["designs"]
-    return [*(monitor_table(each, "design", designs) for each in _MONITORS), verdict_table(designs)]
+    return [table(summary["designs"]) for table in (verdict_table, service_table, merits_table)]
 
 
 def receiver_tables(summaries: Sequence[Summary]) -> list[Table]:
     return [monitor_table(each, "file", summaries) for each in _MONITORS]
 
 
-def failure_key(summaries: Sequence[Summary]) -> list[str]:
-    """What the words in the verdict's column mean."""
-    met = {failure for each in summaries for failure in each["failures"]}
-    return [f"{word}: {meaning}." for word, meaning in FAILURES.items() if word in met]
+def reasons(summaries: Sequence[Summary]) -> list[str]:
+    verbs = {"fits": "fits", "fails": "fails", "undecided": "is undecided"}
+    return [f"{each['name']} {verbs[each['verdict']]}: {each['reason']}." for each in summaries]
 
 
 def receiver_notes(summaries: Sequence[Summary]) -> list[str]:
@@ -116,7 +154,15 @@ def receiver_notes(summaries: Sequence[Summary]) -> list[str]:
 def _published(design: Summary) -> str:
     """The paper's figure, unless the user has altered the design of that name."""
     name = design["name"]
-    return PUBLISHED[name] if name in PUBLISHED and Design(**design) == BUILT_IN[name] else "-"
+    return (
+        PUBLISHED[name]
+        if name in PUBLISHED and design == plain_json(attrs.asdict(BUILT_IN[name]))
+        else "-"
+    )
+
+
+def _shown(value: float | None, form: str) -> str:
+    return "-" if value is None else format(value, form)
 
 
 def _probability(probability: float) -> str:

@@ -64,7 +64,7 @@ def test_the_designs_come_in_the_papers_order(built_in):
     for key in ("dsigma_sigma_m", "dsigma_ratio", "ccd_sigma_mps", "vpl_m"):
         values = [each[key] for each in built_in["designs"]]
         assert values == sorted(set(values))
-    assert built_in["designs"][2]["failures"] == ["dsigma", "accuracy"]
+    assert built_in["designs"][2]["failures"] == ["dsigma", "accuracy", "region"]
 
 
 def test_dsigma_is_the_closed_form_for_markov_errors_of_the_standard_size(built_in):
@@ -95,7 +95,7 @@ def test_with_the_standard_curve_the_vpl_is_the_receivers():
 
 def test_a_result_does_not_depend_on_the_other_designs(built_in):
     alone = compare_designs(CorrelatorStudy(designs=["eml-0.2"], hours=3)).summary
-    assert alone["designs"] == built_in["designs"][2:3]
+    assert alone["designs"] == [built_in["designs"][2] | {"unbeaten": True}]
 
 
 def test_a_version_1_file_opens_and_each_failure_is_named():
@@ -103,7 +103,19 @@ def test_a_version_1_file_opens_and_each_failure_is_named():
     assert (study.station.bandwidth_mhz, study.designs[0].discriminator) == (18, "double-delta")
     study = attrs.evolve(study, designs=[*study.designs, "l5"])
     failures = [result.failures for result in compare_designs(study).results]
-    assert (failures[0], failures[1], failures[3]) == ([], ["loop"], ["signal"])
+    assert study.environment.world == "bounding"
+    assert (failures[0], failures[1], failures[3]) == (["region"], ["loop", "region"], ["signal"])
+
+
+def test_a_version_2_file_opens_in_the_typical_world_and_its_new_designs_are_judged(tmp_path):
+    study = load_designs(SAMPLE.parents[1] / "v2" / "designs.toml")
+    assert study.environment.world == "typical"
+    assert (study.designs[0].filter, study.designs[0].bandwidth_mhz) == ("measured", 18.0)
+    comparison = compare_designs(study)
+    measured, boc, e5a = comparison.summary["designs"]
+    assert (measured["failures"], boc["failures"]) == ([], ["signal"])
+    assert (len(boc["false_locks_m"]), e5a["false_locks_m"]) == (2, [])
+    assert boc["cn0_loss_db"] > 0 == e5a["cn0_loss_db"]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
@@ -117,7 +129,7 @@ def test_a_file_may_be_saved_in_any_way(tmp_path, encoding):
     ("text", "message"),
     [
         ("", "it is empty"),
-        ("version = 2", "has version 2"),
+        ("version = 3", "has version 3"),
         ("design = []", "did you mean 'designs'"),
         ("designs = []", "there are 0 designs"),
         ("[[designs]]\n" * 17, "there are 17 designs; give 1 to 16"),
@@ -130,6 +142,10 @@ def test_a_file_may_be_saved_in_any_way(tmp_path, encoding):
         ('[[designs]]\ndiscriminator = "taps"\ntaps_chips = [0, 1]', "as many weights"),
         ('[[designs]]\nname = "a\\u001b[2J"', "must be printable"),
         ('station = "l5"', "station must track L1"),
+        ('[environment]\nworld = "real"', "unknown world 'real'"),
+        ("[[environment.interference]]\nbandwidth_mhz = 1", "key 'power_dbm' is missing"),
+        ('[[designs]]\nresponse = "absent.csv"', "absent.csv"),
+        ("[[designs]]\nloop_order = 3", "loop_order must be from 1 to 2"),
         ("hours = 1e9", "hours must be from 0.5 to 48"),
     ],
 )

@@ -5,9 +5,11 @@ import pytest
 from pytest import approx
 
 from gbas_air.errors import GbasError
+from gbas_air.formats.rinex.observations import read_observations
 from gbas_air.formats.rinex.writing import write_observations
 from gbas_air.gnss.measurements import Observations
 from gbas_air.studies.correlators import measure_receivers, write_receivers
+from gbas_air.studies.correlators.aligning import in_common
 
 SATELLITES = ["G03", "G07", "G11", "G20"]
 
@@ -48,6 +50,39 @@ def test_recordings_that_cannot_give_a_statistic_are_refused(tmp_path):
         measure_receivers(rover, base=recording(tmp_path / "b.obs", epochs=300, start_s=1.3e9))
     with pytest.raises(GbasError, match="17 receivers; the limit is 16"):
         measure_receivers([rover] * 17)
+
+
+def test_receivers_are_judged_on_the_satellites_and_epochs_that_they_share(tmp_path):
+    """The second is the first with fewer satellites, a later start and sparser epochs."""
+    whole = recording(tmp_path / "a.obs", noise_m=1.0, epochs=1500)
+    seen = read_observations(whole).observations.select(slice(300, None, 5))
+    part = Observations(seen.time_s, SATELLITES[1:], seen.code_m[:, 1:], seen.carrier_m[:, 1:])
+    write_observations(tmp_path / "b.obs", part, (6378137.0, 0.0, 0.0))
+    first, second = measure_receivers([whole, tmp_path / "b.obs"])
+    assert first.dsigma_m == approx(second.dsigma_m, abs=1e-3)
+    assert (first.interval_s, len(first.dsigma_m)) == (5, 3 * 200)
+
+
+def test_a_loss_of_lock_between_shared_epochs_is_kept():
+    ranges_m, lost = np.full((6, 1), 2.2e7), np.arange(6)[:, None] == 3
+    dense = Observations(np.arange(6.0), ["G01"], ranges_m, ranges_m, lost_lock=lost)
+    cut, _ = in_common([dense, dense.select(slice(None, None, 2))])
+    assert cut.lost_lock.ravel().tolist() == [False, False, True]
+
+
+def test_receivers_of_different_days_keep_their_own_samples_and_say_so(tmp_path):
+    paths = [recording(tmp_path / f"{n}.obs", 1.0, epochs=300, start_s=n) for n in (1.3e9, 1.4e9)]
+    for each in measure_receivers(paths):
+        assert len(each.dsigma_m) == 400
+        assert "share no settled satellite" in each.notes[0]
+
+
+def test_each_receiver_may_have_its_own_base(tmp_path):
+    a, b = (recording(tmp_path / f"{r}.obs", divergence_mps=r, epochs=900) for r in (0.01, 0.02))
+    found = measure_receivers([a, b, a], base=[a, b, None])
+    assert [each.dsigma.rms < 1e-3 for each in found] == [True, True, False]
+    with pytest.raises(GbasError, match="2 bases; give one, or one a receiver: 3"):
+        measure_receivers([a, b, a], base=[a, b])
 
 
 def test_a_real_receiver_is_noisier_at_low_elevation(shared, tmp_path):
