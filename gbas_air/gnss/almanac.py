@@ -1,5 +1,6 @@
 """Constellations as plain Keplerian orbits: the nominal ones, or those of an almanac file."""
 
+import functools
 import math
 from typing import Self
 
@@ -128,21 +129,10 @@ class Almanac:
             raise GbasError("ephemerides must span from 0 to 366 days")
         first, last = math.floor(start_s / ISSUE_INTERVAL_S), math.ceil(end_s / ISSUE_INTERVAL_S)
         return [
-            self._ephemeris(orbit, issue)
+            _ephemeris(orbit, self.time_s, issue)
             for issue in range(first, last + 1)
             for orbit in self.orbits
         ]
-
-    def _ephemeris(self, orbit: Orbit, issue: int) -> Ephemeris:
-        toe_s = issue * ISSUE_INTERVAL_S
-        rounded = {
-            name: round(value / BROADCAST_STEP[name]) * BROADCAST_STEP[name]
-            for name, value in _elements(orbit.after(toe_s - self.time_s), toe_s).items()
-        }
-        # Real satellites do not count in step.
-        iod = (issue + 7 * sv_of(orbit.satellite)) % (256 if orbit.satellite[0] == "G" else 1024)
-        health = min(orbit.health, 63)
-        return Ephemeris(satellite=orbit.satellite, iode=iod, iodc=iod, health=health, **rounded)
 
 
 def nominal_almanac(
@@ -166,6 +156,19 @@ def nominal_almanac(
         for slot, latitude_deg in enumerate(slots)
     )
     return Almanac(orbits, time_s)
+
+
+@functools.lru_cache(maxsize=256)  # flights under one sky ask for the same sets again
+def _ephemeris(orbit: Orbit, time_s: float, issue: int) -> Ephemeris:
+    toe_s = issue * ISSUE_INTERVAL_S
+    rounded = {
+        name: round(value / BROADCAST_STEP[name]) * BROADCAST_STEP[name]
+        for name, value in _elements(orbit.after(toe_s - time_s), toe_s).items()
+    }
+    # Real satellites do not count in step.
+    iod = (issue + 7 * sv_of(orbit.satellite)) % (256 if orbit.satellite[0] == "G" else 1024)
+    health = min(orbit.health, 63)
+    return Ephemeris(satellite=orbit.satellite, iode=iod, iodc=iod, health=health, **rounded)
 
 
 def _elements(orbit: Orbit, toe_s: float) -> dict[str, float]:

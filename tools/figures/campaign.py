@@ -9,22 +9,28 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import compress
+from typing import Any
 
 import attrs
 import numpy as np
 
 from gbas_air.gnss.almanac import nominal_almanac
+from gbas_air.gnss.measurements import Observation, Observations
 from gbas_air.gnss.time import gps_seconds
 from gbas_air.receiver.config import SERVICES
-from gbas_air.runs.fly.flying import receive, simulate
+from gbas_air.runs.fly.flying import receive, simulate, track_through
 from gbas_air.runs.fly.responses import Flown, radio_responses, responses
 from gbas_air.runs.results.errors import position_errors
+from gbas_air.sim.antenna import Antenna
+from gbas_air.sim.attitude import bodies
+from gbas_air.sim.fault import AIRCRAFT
 from gbas_air.sim.range_faults import IonoFront
 from gbas_air.sim.scenario import Scenario
 from gbas_air.sim.scenario_file import built_in_scenarios, load_scenario
 from gbas_air.sim.sections import MeasurementErrors, SkySettings
-from gbas_air.sim.typical import TYPICAL, WORLDS
-from gbas_air.sim.world import DEFAULT_WEEK
+from gbas_air.sim.simulation import Simulation
+from gbas_air.sim.typical import WORLDS, antenna_heading_deg
+from gbas_air.sim.world import DEFAULT_WEEK, World
 from gbas_air.studies.skies import Location
 
 SIDEREAL_DAY_S = 86_164
@@ -70,10 +76,15 @@ class Tally:
 
 
 def nominal(
-    approaches: int, errors: MeasurementErrors, services: Iterable[str]
-) -> dict[str, Tally]:
-    """Each approach has its own seed, and they are spread evenly over one day's skies."""
-    tallies, approach = {service: Tally() for service in services}, Scenario().approach
+    approaches: int, services: Sequence[str] = SERVICES, worlds: Sequence[str] = WORLDS, **keys: Any
+) -> dict[tuple[str, str], Tally]:
+    """Each approach has its own seed, and they are spread evenly over one day's skies.
+
+    `keys` are those of `MeasurementErrors`. The tallies go by world and service.
+    """
+    tallies = {(world, service): Tally() for world in worlds for service in services}
+    first, *others = (MeasurementErrors(world=world, **keys) for world in worlds)
+    approach = Scenario().approach
     almanac = nominal_almanac(SkySettings().constellation, gps_seconds(DEFAULT_WEEK, 0.0))
     site = Location(approach.ltp_latitude_deg, approach.ltp_longitude_deg)
     tows_s = np.floor(np.arange(approaches) * SIDEREAL_DAY_S / approaches)
@@ -81,10 +92,25 @@ def nominal(
     unseen = site.elevations_deg(almanac.positions_m(almanac.time_s + tows_s)) < -1.0
     for seed, tow_s in enumerate(tows_s.tolist()):
         sky = SkySettings(tow_s=tow_s, without=compress(almanac.satellites, unseen[seed]))
-        simulation = simulate(Scenario(sky=sky, errors=errors), seed)
-        for service, tally in tallies.items():
-            tally.add(receive(simulation, service))
+        simulation = simulate(Scenario(sky=sky, errors=first), seed)
+        for each in (simulation, *(with_aircraft(simulation, errors) for errors in others)):
+            for service in services:
+                tallies[each.scenario.errors.world, service].add(receive(each, service))
     return tallies
+
+
+def with_aircraft(simulation: Simulation, errors: MeasurementErrors) -> Simulation:
+    """The same approach in another world. The station is most of the work, and is the same."""
+    world = World(attrs.evolve(simulation.scenario, errors=errors))
+    track, seen = track_through(world), simulation.recording.observations
+    looks = world.sky.look(seen.time_s, world.sky.svs)
+    body = bodies(simulation.truth_m, track.attitude_deg)
+    rows = Antenna(world, AIRCRAFT, world.seed).measure(seen.time_s, looks, track.enu_m, [], body)
+    rows = Observation.as_grid(rows.take(list(map(world.sky.satellites.index, seen.satellites)), 1))
+    heading_deg = antenna_heading_deg(errors.world, track.attitude_deg[:, 2])
+    seen = Observations.from_rows(seen.time_s, seen.satellites, rows, seen.second_band, heading_deg)
+    recording = attrs.evolve(simulation.recording, observations=seen)
+    return attrs.evolve(simulation, scenario=world.scenario, recording=recording)
 
 
 @attrs.define
@@ -145,7 +171,8 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     print()
 
 
-def _print_nominal(tallies: dict[str, Tally]) -> None:
+def _print_nominal(found: dict[tuple[str, str], Tally]) -> None:
+    tallies = {f"{service}, {world}": tally for (world, service), tally in found.items()}
     print_table(
         ("Service", "Valid epochs", "Over the bound", "Largest error / level", "RMS error / sigma"),
         (
@@ -184,7 +211,7 @@ def main() -> int:
     parser.add_argument("campaign", choices=("nominal", "faults"))
     parser.add_argument("--approaches", type=int, help="default: 1000 nominal, 20 for each fault")
     parser.add_argument("--scale", type=float, default=1.0, help="of the nominal code errors")
-    parser.add_argument("--world", choices=WORLDS, default=TYPICAL, help="of the nominal ones")
+    parser.add_argument("--world", choices=WORLDS, action="append", help="default: both")
     parser.add_argument("--correlation-s", type=float, default=25.0, help="of their multipath")
     parser.add_argument("--design", help="the aircraft's correlator; the station then has one too")
     parser.add_argument("--service", choices=SERVICES, action="append", help="default: all")
@@ -192,8 +219,10 @@ def main() -> int:
     if arguments.campaign == "faults":
         _print_faults(faults(arguments.approaches or 20, built_in_scenarios()))
         return 0
-    errors = MeasurementErrors(
-        world=arguments.world,
+    tallies = nominal(
+        arguments.approaches or 1000,
+        arguments.service or SERVICES,
+        arguments.world or WORLDS,
         multipath_correlation_s=arguments.correlation_s,
         aircraft_design=arguments.design,
         station_design=arguments.design and "station",
@@ -201,7 +230,6 @@ def main() -> int:
         multipath_scale=arguments.scale,
         ground_scale=arguments.scale,
     )
-    tallies = nominal(arguments.approaches or 1000, errors, arguments.service or SERVICES)
     _print_nominal(tallies)
     return int(any(tally.over_bound for tally in tallies.values()))
 

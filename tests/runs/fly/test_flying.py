@@ -26,7 +26,7 @@ def test_the_nominal_approach_is_valid_throughout_on_the_chosen_service(service)
 
 
 def test_over_many_seeds_and_skies_the_errors_stay_within_sigma_and_the_bounds():
-    for service, tally in campaign.nominal(16).items():
+    for (_, service), tally in campaign.nominal(16).items():
         assert tally.valid_epochs > 0.95 * 16 * 361
         assert tally.over_bound == 0
         # GAST D's sigma is that of 100 s smoothing, and D_V covers the rest.
@@ -34,7 +34,16 @@ def test_over_many_seeds_and_skies_the_errors_stay_within_sigma_and_the_bounds()
 
 
 def test_the_campaign_sees_errors_that_outgrow_their_bounds():
-    assert campaign.nominal(2, scale=5.0)["gast-c"].rms_sigmas > 2.0
+    tallies = campaign.nominal(2, ["gast-c"], multipath_scale=5.0)
+    assert all(each.rms_sigmas > 2.0 for each in tallies.values())
+
+
+def test_the_campaigns_second_world_is_the_one_that_simulate_gives():
+    beside, alone = (
+        campaign.nominal(2, ["gast-d"], worlds)["typical", "gast-d"]
+        for worlds in (["bounding", "typical"], ["typical"])
+    )
+    assert beside == alone
 
 
 @pytest.mark.parametrize(
