@@ -21,6 +21,7 @@ _LAGS_CHIPS = [0.02 * step for step in range(-6, 7) if step]
 _RINGING_B_MHZ = np.linspace(4.0, 17.0, 14).tolist()
 _RINGING_C_MHZ = np.linspace(7.3, 13.0, 7).tolist()
 _DAMPINGS_PER_US = np.linspace(0.8, 8.8, 5).tolist()
+_RINGINGS_AT_ONCE = 8  # their transforms are quicker together, while they fit in the cache
 
 
 @attrs.frozen(kw_only=True)
@@ -51,17 +52,33 @@ THREATS = tuple(
 def deformation_errors_m(design: Design, threats: Sequence[Deformation] = THREATS) -> Floats:
     """How far each threat moves one receiver's lock point."""
     clean, signal = discriminator(design), SIGNALS[design.signal]
-    errors_m = clean.error_m[clean.near]
-    inputs: list[Floats] = []
-    for ringing, group in itertools.groupby(threats, lambda t: (t.ringing_mhz, t.damping_per_us)):
-        rung = signal.to_delay(clean.inputs * _ringing(design.signal, *ringing))
-        for threat in group:
-            # Half of all edges fall, so the peak is the mean of itself and a copy moved by the lag.
-            late_m = errors_m - threat.lag_chips * design.chip_m
-            late = [np.interp(late_m, clean.error_m, each) for each in rung]
-            inputs.append(0.5 * (rung[:, clean.near] + late))
-    by_threat = np.reshape(inputs, (-1, len(clean.inputs), len(errors_m)))
-    return settle(errors_m, clean.combine(by_threat.swapaxes(0, 1)))
+    errors_m, found_m = clean.error_m[clean.near], np.empty(len(threats))
+    places: dict[tuple[float | None, float], list[int]] = {}
+    for index, threat in enumerate(threats):
+        places.setdefault((threat.ringing_mhz, threat.damping_per_us), []).append(index)
+    ringings = list(places)
+    for first in range(0, len(ringings), _RINGINGS_AT_ONCE):
+        some = ringings[first : first + _RINGINGS_AT_ONCE]
+        spectra = np.array([_ringing(design.signal, *each) for each in some])
+        inputs = [
+            _lagged(rung, clean.near, threats[index].lag_chips * signal.points_per_chip)
+            for each, rung in zip(
+                some, signal.to_delay(spectra[:, None] * clean.inputs), strict=True
+            )
+            for index in places[each]
+        ]
+        indices = [index for each in some for index in places[each]]
+        found_m[indices] = settle(errors_m, clean.combine(np.stack(inputs, axis=1)))
+    return found_m
+
+
+def _lagged(peaks: Floats, near: slice, lag_points: float) -> Floats:
+    """Half of all edges fall, so a peak is the mean of itself and a copy moved by the lag."""
+    if not lag_points:
+        return peaks[:, near]
+    whole = math.floor(lag_points)
+    both, share = peaks[:, near.start - whole - 1 : near.stop - whole], lag_points - whole
+    return 0.5 * (peaks[:, near] + share * both[:, :-1] + (1.0 - share) * both[:, 1:])
 
 
 def worst_deformations(aircraft: Design, station: Design) -> dict[str, tuple[float, Deformation]]:

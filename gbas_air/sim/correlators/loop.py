@@ -133,8 +133,10 @@ def _fade(
             else:
                 phase_rad = math.pi * math.erf(shock / math.sqrt(2.0))  # uniform
             channel.phase_rad[index] = phase_rad
-            fading[epoch, column, step, 2 * index] = math.cos(phase_rad)
-            fading[epoch, column, step, 2 * index + 1] = math.sin(phase_rad)
+            cosine = math.cos(phase_rad)
+            sine = math.copysign(math.sqrt(1.0 - cosine**2), phase_rad)  # quicker than sin
+            fading[epoch, column, step, 2 * index] = cosine
+            fading[epoch, column, step, 2 * index + 1] = sine
             fading[epoch, column, step, _NOISE] = shocks[epoch, column, step, ECHOES]
 
 

@@ -1,6 +1,7 @@
 """Puts every design through the same noise and echoes, and judges each against GAST D."""
 
 import functools
+import math
 from typing import Any
 
 import attrs
@@ -87,7 +88,7 @@ class Comparison:
     def summary(self) -> dict[str, Any]:
         found = {
             "version": VERSION,
-            "designs": [self._design_summary(result) for result in self.results],
+            "designs": trial.side_by_side(self._design_summary, self.results),
             "elevations_deg": day.elevations_deg(),
             "correlations_s": CORRELATIONS_S,
             "aad_a_m": day.standard_error_m("A"),
@@ -103,7 +104,7 @@ class Comparison:
         design, whole = result.design, verdict.overall(result.checks)
         levels_m, reference_m = day.vertical_levels_m(result.smoothed_m), self.reference.dsigma.rms
         rivals = [each.merits for each in self.results if each.design.signal == design.signal]
-        availability, gradient_error_m = _in_service(result.settled_dsigma_m.value)
+        availability, gradient_error_m = _in_service(result.settled_dsigma_m.value, design.band)
         environment, response = self.study.environment, discriminator(design)
         return {
             "name": design.name,
@@ -194,8 +195,10 @@ def _result(
 
 
 @functools.lru_cache(maxsize=64)
-def _in_service(dsigma_sigma_m: float) -> tuple[float, float]:
-    return consequences.availability(dsigma_sigma_m), consequences.gradient_error_m(dsigma_sigma_m)
+def _in_service(dsigma_sigma_m: float, band: str) -> tuple[float, float]:
+    """The gradient study's threats and monitors are L1's, and say nothing of another band."""
+    error_m = consequences.gradient_error_m(dsigma_sigma_m) if band == "L1" else math.nan
+    return consequences.availability(dsigma_sigma_m), error_m
 
 
 def _table(settings: Design | CorrelatorStudy) -> dict[str, Any]:
