@@ -20,7 +20,7 @@ def test_the_table_quotes_the_paper_only_for_its_own_designs(cli, tmp_path):
     papers = [line.split()[7] for line in printed.splitlines()[1:3]]
     assert papers == ["0.174", "-"]
     assert "0.2 times the standard's multipath bound" in printed
-    assert printed.endswith("these fit GAST D: eml-0.1, pac.\n")
+    assert printed.endswith("Undecided: eml-0.1, pac; more --hours narrow the interval.\n")
     assert not (tmp_path / "gbas-air-out").exists()
 
 

@@ -89,8 +89,8 @@ def _add_consequences(page: Page, summary: tables.Summary) -> None:
     page.text(
         "VPL is a day's median with the design's own error; the AAD B curve gives "
         f"{summary['aad_b_vpl_m']:.2f} m. False exclusions are at GAST D's own thresholds. The "
-        "worst undetected gradient error has the threshold moved to 5.61 of the design's sigmas, "
-        "5 km from the station, and its limit is 2.75 m."
+        "worst undetected gradient error has the threshold moved to 5.61 of the design's sigmas. "
+        + tables.GRADIENT_NOTE
     )
     page.heading("Noise, multipath and deformation")
     page.table(*tables.merits_table(summary["designs"]))

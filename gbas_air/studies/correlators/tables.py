@@ -22,6 +22,10 @@ _MONITORS = {
     "dsigma": ("m", "m", 1.0, 3, RECEIVER.dsigma_threshold_m),
     "ccd": ("mps", "mm/s", 1e3, 2, RECEIVER.ccd_threshold_mps),
 }
+GRADIENT_NOTE = (
+    "The gradient error is no part of a verdict. It is for a station 5 km from the threshold, "
+    "and siting decides whether it meets 2.75 m."
+)
 
 
 def verdict(summary: Summary) -> str:
