@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -20,6 +21,38 @@ settings.load_profile("seeded")
 
 os.environ.setdefault("NUMBA_NUM_THREADS", "1")  # a command compiles only what it calls
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def pytest_addoption(parser):
+    told = "fail, and do not skip, a test whose program or package is not installed"
+    parser.addoption("--require-installed", action="store_true", help=told)
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "cli: runs the command line, by the `cli` fixture")
+    config.addinivalue_line("markers", "program: needs an outside one, by the `program` fixture")
+
+
+def pytest_itemcollected(item):
+    for fixture in {"cli", "program"}.intersection(item.fixturenames):
+        item.add_marker(fixture)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    return _failed_if_required((yield), item.config)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    return _failed_if_required((yield), collector.config)
+
+
+def _failed_if_required(report, config):
+    is_missing = report.skipped and re.search("not installed|could not import", report.longreprtext)
+    if is_missing and config.getoption("--require-installed"):
+        report.outcome = "failed"
+    return report
 
 
 @pytest.fixture(scope="session")
@@ -51,7 +84,8 @@ def program():
     """Finds an outside program, or skips the test with its name."""
 
     def find(name):
-        path = shutil.which(name) or shutil.which(name, path="/usr/sbin")
+        daemons = os.environ["PATH"].replace("/bin", "/sbin")  # Debian keeps gpsd there
+        path = shutil.which(name) or shutil.which(name, path=daemons)
         if path is None:
             pytest.skip(f"{name} is not installed")
         return path

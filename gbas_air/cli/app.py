@@ -1,5 +1,6 @@
 """Gathers the commands, and turns bad input into one message and exit status 2."""
 
+import gc
 import io
 import logging
 import os
@@ -19,12 +20,14 @@ from gbas_air.cli.fmu import fmu
 from gbas_air.cli.gradient import gradient
 from gbas_air.cli.info import info
 from gbas_air.cli.levels import levels
+from gbas_air.cli.prepare import FirstRun, prepare
 from gbas_air.cli.replay import replay
 from gbas_air.cli.screening import screening
 from gbas_air.cli.serve import serve
 from gbas_air.cli.vdb import decode, encode
 from gbas_air.cli.vdb_report import report
 from gbas_air.errors import GbasError
+from gbas_air.waiting import FOR_COMPILER
 
 _CLOSED_PIPE = 141  # as a shell reports SIGPIPE
 
@@ -46,7 +49,7 @@ def _group(help_text: str, *commands: Callable[..., None]) -> typer.Typer:
 
 app = _group(
     "An airborne GBAS receiver emulator. Not for navigation.",
-    *(fly, replay, info, levels, conform, serve, fmu, correlators),
+    *(fly, replay, info, levels, conform, serve, fmu, correlators, prepare),
 )
 app.add_typer(
     _group("Decode and encode the VHF data broadcast.", decode, encode, report), name="vdb"
@@ -76,6 +79,7 @@ def _options(
 
 def main() -> None:
     """Run the command line."""
+    gc.set_threshold(100_000)  # imports make many objects and no garbage
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show is no error
         sys.stdout.reconfigure(errors="backslashreplace")
     notices = logging.getLogger("gbas_air")
@@ -101,7 +105,9 @@ def main() -> None:
 
 def _run() -> None:
     try:
-        app(prog_name="gbas-air")
+        with FirstRun() as first_run:
+            FOR_COMPILER.set(first_run.waiting)
+            app(prog_name="gbas-air")
     except SystemExit as leaving:
         # Typer turns a closed pipe into status 1, which here means that a check failed.
         if isinstance(leaving.__context__, BrokenPipeError):

@@ -121,6 +121,7 @@ def is_modelled(antenna: Antenna, sv: int) -> bool:
 @kernel
 def catch_slips(settings: Smoothing, svs: Ints, steps_m: Floats, antenna: Antenna) -> None:
     """The antenna stands still, so a carrier that moves against the others has slipped."""
+    sv: int
     for index, sv in enumerate(svs):
         channel, steps_m[index] = antenna.channels[sv], math.nan
         if is_modelled(antenna, sv):

@@ -29,7 +29,11 @@ _IS_DISABLED = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 
 def kernel(function: _Function) -> _Function:
     """Compile `function`, which may not allocate. No fastmath: it breaks NaN and bit equality."""
-    return function if _IS_DISABLED else cast(_Function, Kernel(function))
+    if _IS_DISABLED:
+        from gbas_air.jit.interpreted import interpreted
+
+        return cast(_Function, interpreted(function))
+    return cast(_Function, Kernel(function))
 
 
 def remembered(function: _Function) -> _Function:

@@ -55,34 +55,43 @@ class Job:
                 self.kernel.machine_code(self.kinds)
 
 
-def listed(*, imported_only: bool = False) -> list[Job]:
+def listed(package: str = "", *, imported_only: bool = False) -> list[Job]:
     """The largest first. What a change to the code has outdated, or an extra needs, is left out."""
     jobs = []
     for line in SIGNATURES.read_text("utf-8").splitlines():
-        module = "gbas_air." + json.loads(line)[0].partition(":")[0]
-        if module in sys.modules or not imported_only:
+        module = json.loads(line)[0].partition(":")[0]
+        if module.startswith(package) and (
+            not imported_only or f"gbas_air.{module}" in sys.modules
+        ):
             with contextlib.suppress(ImportError, AttributeError, LookupError):
                 jobs.append(Job(line))
     return sorted(jobs, key=lambda job: -job.size)
 
 
+def load(package: str) -> None:
+    """Put into memory what is listed for this part of `gbas_air`."""
+    for job in listed(package):
+        job.kernel.load(job.kinds)
+
+
 @contextlib.contextmanager
-def other_cores_on(jobs: Sequence[Job]) -> Iterator[None]:
+def other_cores_on(jobs: Sequence[Job]) -> Iterator[list[subprocess.Popen[bytes]]]:
     """Until the block ends, a process on each other core takes the jobs that no one else has."""
     count = min(_cores() - 1, len(jobs), _MOST_WORKERS)
     command = [sys.executable, "-P", "-m", __name__]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     quiet: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with contextlib.ExitStack() as workers:
+    workers = []
+    with contextlib.ExitStack() as stack:
         with contextlib.suppress(OSError):  # this process does whatever they leave undone
             for _ in range(count if cache.writable_folder() else 0):
                 with tempfile.TemporaryFile() as lines:
                     lines.write("\n".join(job.line for job in jobs).encode())
                     lines.seek(0)
                     worker = subprocess.Popen(command, stdin=lines, env=environment, **quiet)
-                workers.enter_context(worker)
-                workers.callback(worker.kill)
-        yield
+                workers.append(stack.enter_context(worker))
+                stack.callback(worker.kill)
+        yield workers
 
 
 def _cores() -> int:

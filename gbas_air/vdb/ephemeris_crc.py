@@ -1,8 +1,6 @@
 """The CRC by which the aircraft knows that it holds the same ephemeris as the ground."""
 
 import math
-from collections import namedtuple
-from typing import Any
 
 from gbas_air.gnss.ephemeris import BROADCAST_STEP, GALILEO_STEP, EphemerisRecord
 from gbas_air.gnss.satellites import GALILEO, system_of
@@ -10,9 +8,9 @@ from gbas_air.gnss.time import WEEK_S
 from gbas_air.jit import kernel
 
 _POLYNOMIAL = 0x8408  # x^16 + x^12 + x^5 + 1, reflected: each byte goes in low bit first
-_Steps = namedtuple("_Steps", list(BROADCAST_STEP))  # type: ignore[misc]
-_STEP: Any = _Steps._make(BROADCAST_STEP.values())  # a kernel cannot read a dictionary
-_GALILEO_STEP: Any = _Steps._make(GALILEO_STEP.values())
+_STEPS = EphemerisRecord.zeros(2)  # of GPS and of Galileo: a kernel cannot read a dictionary
+for _name in BROADCAST_STEP:
+    _STEPS[_name] = BROADCAST_STEP[_name], GALILEO_STEP[_name]
 
 
 @kernel
@@ -23,7 +21,7 @@ def ephemeris_crc(ephemeris: EphemerisRecord) -> int:
     For Galileo, by our extension, it is of the same values in Galileo's steps, 32 bits each.
     """
     galileo = system_of(ephemeris.sv) == GALILEO
-    step, crc = _GALILEO_STEP if galileo else _STEP, 0
+    step, crc = _STEPS[int(galileo)], 0
     # Each row is a value in steps, its bits, and the masked bits that follow it.
     for steps, bits, masked in (
         (float(ephemeris.iodc >> 8), 24, 88),

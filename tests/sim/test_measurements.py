@@ -1,5 +1,6 @@
 """The measurement model, against closed forms and against RTKLIB."""
 
+import functools
 import subprocess
 
 import attrs
@@ -22,38 +23,43 @@ VACUUM = attrs.evolve(
 SHORT = Flight(duration_s=60, lead_in_s=0, interval_s=1)
 
 
-def rtklib_errors_m(folder, simulation, mode, *options):
+@pytest.fixture
+def rtklib_errors_m(program, tmp_path):
+    return functools.partial(solved_by, program("rnx2rtkp"), tmp_path)
+
+
+def solved_by(rnx2rtkp, folder, simulation, mode, *options):
     """Its solution of our RINEX files, less our truth, in ECEF."""
     write_rinex(simulation, folder)
     settings = [f"pos1-posmode={mode}", "pos1-elmask=10", "pos1-navsys=1", "out-solformat=xyz"]
     (folder / "rtk.conf").write_text("\n".join([*settings, "out-timeform=tow", *options]) + "\n")
     base = [] if mode == "single" else ["-r", *map(str, simulation.antennas_m[0])]
     files = ["rover.obs", *(["base1.obs"] if base else []), "gps.nav"]
-    command = ["rnx2rtkp", "-k", "rtk.conf", "-o", "out.pos", *base, *files]
+    command = [rnx2rtkp, "-k", "rtk.conf", "-o", "out.pos", *base, *files]
     subprocess.run(command, cwd=folder, check=True, capture_output=True)
     solved = np.loadtxt(folder / "out.pos", comments="%")
     assert len(solved) == len(simulation.truth_m)
     return np.linalg.norm(solved[:, 2:5] - simulation.truth_m, axis=1)
 
 
-def test_rtklib_alone_finds_the_aircraft_in_a_vacuum(tmp_path):
+def test_rtklib_alone_finds_the_aircraft_in_a_vacuum(rtklib_errors_m):
     """No differencing hides a mistake here: orbits, clocks, light time and the Earth's turn."""
     simulation = simulate(attrs.evolve(VACUUM, flight=SHORT))
-    errors_m = rtklib_errors_m(tmp_path, simulation, "single")
+    errors_m = rtklib_errors_m(simulation, "single")
     assert errors_m.max() < 0.03
 
 
-def test_rtklib_solves_the_nominal_pair_to_within_the_code_noise(tmp_path):
+def test_rtklib_solves_the_nominal_pair_to_within_the_code_noise(rtklib_errors_m):
     """Unsmoothed, each range carries about 1.2 m, and the sky's PDOP is about 2."""
-    errors_m = rtklib_errors_m(tmp_path, simulate(), "dgps", "pos1-frequency=l1")
+    errors_m = rtklib_errors_m(simulate(), "dgps", "pos1-frequency=l1")
     assert 1.0 < np.sqrt(np.mean(errors_m**2)) < 3.5
 
 
-def test_rtklib_follows_the_carriers_to_centimetres(tmp_path):
+def test_rtklib_follows_the_carriers_to_centimetres(rtklib_errors_m):
     """With the troposphere on, which RTKLIB models in its own way."""
     near = Flight(duration_s=30, lead_in_s=0, interval_s=1)
     simulation = simulate(attrs.evolve(QUIET, flight=near, atmosphere=Atmosphere()))
-    errors_m = rtklib_errors_m(tmp_path, simulation, "kinematic", "pos1-frequency=l1")
+    errors_m = rtklib_errors_m(simulation, "kinematic", "pos1-frequency=l1")
     assert errors_m.max() < 0.15
 
 

@@ -13,6 +13,7 @@ from gbas_air.receiver.output import Output
 from gbas_air.receiver.receiver import Receiver
 from gbas_air.runs.live.aircraft import Aircraft, EpochHook
 from gbas_air.runs.live.pose import checked_lever_arm_m, checked_pose, has_jumped
+from gbas_air.runs.live.rehearsal import rehearse
 from gbas_air.runs.live.station import MAX_STEP_S, LiveStation, Setting
 from gbas_air.settings import choose
 from gbas_air.sim.fault import Fault
@@ -60,6 +61,7 @@ class LiveReceiver:
         self._aircraft = Aircraft(self._ground, config, checked_seed(seed), lever_arm_m)
         self._aircraft.on_epoch = on_epoch
         self._ground.aircraft += 1
+        rehearse(scenario.scenario)
 
     @property
     def station(self) -> LiveStation:

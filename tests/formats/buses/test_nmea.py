@@ -2,7 +2,6 @@ import contextlib
 import json
 import math
 import os
-import shutil
 import socket
 import subprocess
 import time
@@ -76,17 +75,16 @@ def test_utc_is_behind_gps_time_by_the_leap_seconds(date, leaps):
 
 
 @contextlib.contextmanager
-def gpsd_fed_by_us():
+def gpsd_fed_by_us(gpsd, unshare):
     """A gpsd of our own on loopback: the connection it reads NMEA from, and its JSON reports."""
     with socket.create_server(("127.0.0.1", 0)) as source, contextlib.ExitStack() as stack:
         with socket.create_server(("127.0.0.1", 0)) as free:
             port = free.getsockname()[1]
         device = f"tcp://127.0.0.1:{source.getsockname()[1]}"
-        program = shutil.which("gpsd") or "/usr/sbin/gpsd"
         # gpsd offers its fixes and their time to the whole machine, by shared memory and D-Bus.
-        apart = ["env", "DBUS_SYSTEM_BUS_ADDRESS=disabled:", "unshare", "--ipc"]
+        apart = ["env", "DBUS_SYSTEM_BUS_ADDRESS=disabled:", unshare, "--ipc"]
         apart += ["--user"] if os.geteuid() else []
-        command = [*apart, program, "-N", "-n", "-b", "-S", str(port), device]
+        command = [*apart, gpsd, "-N", "-n", "-b", "-S", str(port), device]
         daemon = stack.enter_context(subprocess.Popen(command))
         stack.callback(daemon.terminate)
         source.settimeout(20)
@@ -98,8 +96,8 @@ def gpsd_fed_by_us():
         yield feed, reports
 
 
-def test_a_real_gpsd_reports_our_differential_fix():
-    with gpsd_fed_by_us() as (feed, reports):
+def test_a_real_gpsd_reports_our_differential_fix(program):
+    with gpsd_fed_by_us(program("gpsd"), program("unshare")) as (feed, reports):
         for second in range(5):
             state = output(time_s=ON_FINAL["time_s"] + second)
             feed.sendall(nmea_sentences(state, geoid_m=-30.0).encode())

@@ -46,7 +46,7 @@ def test_ephemerides_come_back_to_thirteen_digits(tmp_path):
         assert attrs.astuple(back)[1:] == pytest.approx(attrs.astuple(each)[1:], rel=1e-12)
 
 
-def test_rtklib_finds_the_antenna_from_our_files(tmp_path):
+def test_rtklib_finds_the_antenna_from_our_files(program, tmp_path):
     times_s, ranges_m = START_S + np.arange(3.0), np.zeros((3, 24))
     for _ in range(3):
         for (epoch, index), range_m in np.ndenumerate(ranges_m):
@@ -57,7 +57,7 @@ def test_rtklib_finds_the_antenna_from_our_files(tmp_path):
     observations = Observations(times_s, ALMANAC.satellites, ranges_m, ranges_m)
     write_observations(tmp_path / "a.obs", observations, SITE_M + 100.0)
     write_ephemerides(tmp_path / "a.nav", ALMANAC.ephemerides(START_S, START_S + 2.0))
-    command = ["rnx2rtkp", "-p", "0", "-e", "a.obs", "a.nav"]
+    command = [program("rnx2rtkp"), "-p", "0", "-e", "a.obs", "a.nav"]
     lines = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
     solved_m = np.loadtxt(lines.splitlines(), comments="%", usecols=(2, 3, 4))
     np.testing.assert_allclose(solved_m, [SITE_M] * 3, rtol=0, atol=0.1)
