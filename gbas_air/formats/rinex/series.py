@@ -86,7 +86,9 @@ class Series:
         """What is read on L1 and on the second band, by each system's name for the band."""
         found = {}
         for system, band in itertools.product(SYSTEM_LETTERS, filter(None, ("L1", second_band))):
-            if codes := self.preferred(system, (band, "C")):
+            # RINEX 2 declares its types for every system, whether or not the file has it.
+            held = system == "G" or self._counts[system].total()
+            if held and (codes := self.preferred(system, (band, "C"))):
                 carrier = next(iter(self.preferred(system, (band, "L"))), None)
                 found[band_name(system, band)] = Tracking(codes[0], carrier)
         return found

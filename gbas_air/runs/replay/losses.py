@@ -41,7 +41,7 @@ _ADVICE = {
     "residual": "Multipath or a slip at either end does this",
     "not_tuned": f"{_MORE_BASE}, and check --channel",
     "no_station_data": _MORE_BASE,
-    "no_corrections": _MORE_BASE,
+    "no_corrections": "It needs satellites that the base tracks, each with a healthy ephemeris",
     "corrections_timeout": _MORE_BASE,
     "corrections_stale": _MORE_BASE,
     "too_few_satellites": "Mend what is said of the satellites left out",
@@ -52,7 +52,7 @@ _TOO_FEW = ("too_few_satellites", "singular_geometry", "no_second_frequency")
 _GAST_D_WAITS = " GAST D takes a satellite only after {:g} s of unbroken smoothing."
 _UNSMOOTHED_SHARE = 0.3
 _CARRIER_CAUSES = {
-    slips.MISSING: "is empty: record or convert it with carrier phase",
+    slips.MISSING: "is empty there: record or convert it with carrier phase",
     slips.DOUBTED: "is flagged as perhaps half a cycle off: convert it with that resolved",
     slips.FLAGGED: "is flagged as having lost lock: on a phone, turn duty cycling off",
     slips.ADRIFT: (
@@ -76,13 +76,13 @@ class Losses:
     def has_flags(self) -> bool:
         return bool(self._flags)
 
-    def add(self, table: Table) -> None:
+    def add(self, recording: Recording, table: Table) -> None:
         for name, counts in (("flags", self._flags), ("fallback", self._fallbacks)):
             for bits, count in zip(
                 *np.unique(table.records[name], return_counts=True), strict=True
             ):
                 counts.update(dict.fromkeys(flag_reasons(int(bits)), int(count)))
-        causes = self._causes(table)[table.records["flags"] & _SILENT == 0]
+        causes = self._causes(table, {each.satellite for each in recording.ephemerides})
         for code in np.flatnonzero(np.bincount(causes.ravel())).tolist():
             if EXCLUSIONS[code] not in _ORDINARY:
                 times = (causes == code).sum(axis=0).tolist()
@@ -90,14 +90,17 @@ class Losses:
                     dict(zip(table.satellites.names, times, strict=True))
                 )
 
-    def _causes(self, table: Table) -> Ints:
+    def _causes(self, table: Table, with_orbits: set[str]) -> Ints:
         """A satellite that the rover could not have used anyway is no fault of the base's."""
         records = table.satellites.records
         causes = records["reason"].astype(np.int64)
         uncorrected = causes == Exclusion.NO_CORRECTION
-        causes[uncorrected & np.isnan(records["smoothed_m"])] = Exclusion.NO_SECOND_FREQUENCY
         low = records["elevation_deg"] < self._config.mask_deg
         causes[uncorrected & low] = Exclusion.BELOW_MASK
+        silent = table.records["flags"] & _SILENT != 0
+        orbitless = np.array([name not in with_orbits for name in table.satellites.names], bool)
+        causes[silent] = Exclusion.NO_SOLUTION
+        causes[uncorrected & orbitless] = Exclusion.NO_EPHEMERIS
         return np.asarray(causes)
 
     def notes(self, navigation: str) -> Iterator[str]:

@@ -110,7 +110,7 @@ def replay(
             table = receiver.run(recording)
             truth_m = None if known is None else known.at(table.time_s)
             diagnosis.add(table, truth_m)
-            losses.add(table)
+            losses.add(recording, table)
             if baseline:
                 baseline.add(recording, table)
             writer.add(table, heard, truth_m)
@@ -158,7 +158,7 @@ def _opened(
         antennas += reference_receivers(parts, len(stated_m) if stated_m else None)
     if not (navs or navigation):
         raise GbasError("the recordings hold no ephemeris: give a navigation file with --nav")
-    name = ", ".join(map(str, navs or (*rovers, *base_files)))
+    name = ", ".join(dict.fromkeys(map(str, navs or (*rovers, *base_files))))
     orbits = Orbits(name, navigation.ephemerides(name))
     band = common_band(antennas, asked.second_band)
     aircraft = Cursor(antennas[0], band)

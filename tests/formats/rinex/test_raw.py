@@ -42,6 +42,13 @@ def test_logs_bring_their_own_ephemerides_to_a_replay(logs, program):
     assert summary["valid_epochs"] == summary["epochs"] == 12
 
 
+def test_logs_with_too_few_ephemerides_are_told_so(logs, program):
+    program("convbin")
+    summary = replay(logs / "rover.ubx.gz", base=logs / "base.rtcm3.gz").summary
+    assert summary["valid_epochs"] == 0
+    assert any("(no_ephemeris)" in note for note in summary["notes"])
+
+
 def test_an_rtcm_log_without_an_ephemeris_says_that_its_week_is_a_guess(logs, program, tmp_path):
     program("convbin")
     data = gzip.decompress((logs / "base.rtcm3.gz").read_bytes())
