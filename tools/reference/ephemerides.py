@@ -96,3 +96,47 @@ def has_iod(ephemeris: Record, iod: int) -> bool:
 def is_current(ephemeris: Record, time_s: float) -> bool:
     first_s, last_s = SINCE_TOE_S[ephemeris["satellite"][0]]
     return bool(first_s <= time_s - ephemeris["toe_s"] <= last_s)
+
+
+def sent_s(ephemeris: Record) -> float:
+    """Zero is unknown."""
+    return ephemeris.get("transmitted_s") or 0.0
+
+
+def current_sets(held: list[Record], time_s: float) -> list[Record]:
+    """Those in date and not replaced by another of their IOD and toe, the last added first."""
+    sent = sorted((e for e in held if sent_s(e) <= time_s), key=sent_s)
+    latest = {(e["iode"], e["toe_s"]): e for e in sent}.values()
+    in_force = [e for e in held if sent_s(e) > time_s or any(e is each for each in latest)]
+    return [e for e in reversed(in_force) if is_current(e, time_s)]
+
+
+def now_sent(current: list[Record], time_s: float) -> Record | None:
+    """The one that the satellite is taken to be sending."""
+    dated = [e for e in current if 0 < sent_s(e) <= time_s]
+    rivals = [max(dated, key=sent_s)] if dated else []
+    rivals += [e for e in current if not sent_s(e)]
+    if rivals:
+        return min(rivals, key=lambda e: abs(time_s - e["toe_s"]))
+    return min(current, key=sent_s, default=None)
+
+
+class Library:
+    """Every set that was given, and the one that each satellite is using."""
+
+    def __init__(self, crc_order: str) -> None:
+        self.crc_order = crc_order
+        self.held: dict[str, list[Record]] = {}
+        self.in_use: dict[str, Record | None] = {}
+
+    def add(self, ephemeris: Record) -> None:
+        held = self.held.setdefault(ephemeris["satellite"], [])
+        held.append(ephemeris | {"crc": crc(ephemeris, self.crc_order)})
+
+    def choose(self, name: str, iod: int | None, time_s: float) -> Record | None:
+        """`iod` is the broadcast one, or None for a satellite that is not listed."""
+        current = current_sets(self.held.get(name, []), time_s)
+        matching = [e for e in current if iod is None or has_iod(e, iod)]
+        if iod is None or self.in_use.get(name) not in matching:
+            self.in_use[name] = now_sent(matching, time_s)
+        return self.in_use[name]

@@ -1,15 +1,13 @@
-"""A rough position from the code, the velocity from the carriers' steps, lift-off and turns."""
+"""A rough position from the code, and what the velocity shows: lift-off and turns."""
 
 import math
 
 import numpy as np
 
 from .bounds import projection
-from .fields import Record
 from .geodesy import Array, east_north_up, look_angles
-from .orbits import sight_lines, state_when_sent
+from .orbits import sight_lines
 from .settings import Settings
-from .tracking import Track
 
 TAKE_OFF_RUN_S = 120
 TRACK_SPEED_MPS = 0.5
@@ -70,51 +68,3 @@ def rough_position(satellites: Array, ranges_m: Array, guess: Array) -> Array:
         if np.linalg.norm(step[:3]) < 100:
             break
     return position
-
-
-def unexplained_step_m(
-    track: Track, ephemeris: Record, position: Array, time_s: float, dt_s: float
-) -> tuple[float, Array]:
-    """A carrier's step less the satellite's own motion and clock, and the line of sight."""
-    assert track.first
-    before, clock_before_m = state_when_sent(ephemeris, time_s - dt_s, track.last_code_m)
-    now, clock_m = state_when_sent(ephemeris, time_s, track.first.code_m)
-    ranges_m, directions = sight_lines(np.array([before, now]), position)
-    return track.step_m - (ranges_m[1] - ranges_m[0]) + clock_m - clock_before_m, directions[0]
-
-
-def fit_steps(steps: dict[str, tuple[float, Array]]) -> tuple[Array, dict[str, float]]:
-    """The displacement, and the size of each step's standardised residual."""
-    measured_m = np.array([step_m for step_m, _ in steps.values()])
-    design = design_matrix(np.array([direction for _, direction in steps.values()]))
-    s = projection(design, np.ones(1))
-    redundancy = np.maximum(1 - np.diag(design @ s), 1e-9)
-    sizes_m = np.abs(measured_m - design @ s @ measured_m) / np.sqrt(redundancy)
-    return (s @ measured_m)[:3], dict(zip(steps, sizes_m, strict=True))
-
-
-def measure_velocity(
-    tracks: dict[str, Track],
-    ephemerides: dict[str, Record],
-    position: Array,
-    time_s: float,
-    dt_s: float,
-) -> Array | None:
-    """The mean ECEF velocity since the last epoch. A step that does not fit is marked broken.
-
-    Among five the standardised residuals are all of one size, so a misfit breaks all five.
-    """
-    steps = {
-        name: unexplained_step_m(tracks[name], ephemeris, position, time_s, dt_s)
-        for name, ephemeris in ephemerides.items()
-        if not math.isnan(tracks[name].step_m)
-    }
-    while len(steps) >= 4:
-        displacement, sizes_m = fit_steps(steps)
-        worst = max(sizes_m, key=sizes_m.__getitem__)
-        if len(steps) == 4 or sizes_m[worst] <= 0.25 + 0.5 * dt_s:
-            return displacement / dt_s
-        for name in list(steps) if len(steps) == 5 else [worst]:
-            tracks[name].step_m = math.nan
-            del steps[name]
-    return None

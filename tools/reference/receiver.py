@@ -8,10 +8,11 @@ import numpy as np
 
 from . import motion, orbits
 from .computations import plain
-from .ephemerides import crc, has_iod, is_current
+from .ephemerides import Library
 from .fields import Record
 from .geodesy import Array, look_angles
 from .guidance import Approach
+from .odometer import Odometer
 from .outputs import blank_outputs, report_outputs, report_satellites, report_tuning
 from .services import Epoch
 from .settings import Settings
@@ -28,11 +29,12 @@ class Receiver:
 
     def __init__(self, **config: Any) -> None:
         self.settings = Settings(**config)
-        self.ephemerides: dict[str, list[Record]] = {}
+        self.library = Library(self.settings.ephemeris_crc_order)
         self.tracks: dict[str, Track] = {}
         self.time_s = -math.inf
         self.velocity = np.zeros(3)
         self.lift_off = motion.LiftOff(self.settings)
+        self.odometer = Odometer()
         self.turning = motion.Turning()
         self.inconsistent_s = -math.inf
         self.listen(self.settings.channel)
@@ -58,8 +60,7 @@ class Receiver:
         heading_deg: float | None = None,
     ) -> Record:
         for ephemeris in ephemerides:
-            held = self.ephemerides.setdefault(ephemeris["satellite"], [])
-            held.insert(0, ephemeris | {"crc": crc(ephemeris, self.settings.ephemeris_crc_order)})
+            self.library.add(ephemeris)
         for row in vdb:
             self.station.receive(bytes.fromhex(row["hex"]), row["time_s"], row.get("frequency_mhz"))
         if time_s is None or not time_s > self.time_s:
@@ -112,12 +113,14 @@ class Receiver:
             ranges_m = np.array([codes_m[name] + clock_m for name, (_, clock_m) in states.items()])
             with contextlib.suppress(np.linalg.LinAlgError):
                 position = motion.rough_position(satellites, ranges_m, position)
-                velocity = motion.measure_velocity(
+                velocity = self.odometer.measure(
                     self.tracks, ephemerides, position, self.time_s, dt_s
                 )
             seen = look_angles(origin, orbits.sight_lines(satellites, position)[1])
             angles = dict(zip(states, np.array(seen).T, strict=True))
-        if velocity is not None:
+        if velocity is None:
+            self.odometer.rates.clear()
+        else:
             self.velocity = velocity
 
         elevations_deg = {name: elevation for name, (_, elevation) in angles.items()}
@@ -136,13 +139,7 @@ class Receiver:
         return held.entries.get(name, {}) if held else {}
 
     def current_ephemeris(self, name: str) -> Record | None:
-        """The newest with the broadcast IOD; of any IOD for a satellite without a correction."""
-        iod = self.type_1_entry(name).get("iod")
-        for ephemeris in self.ephemerides.get(name, []):
-            matches = iod is None or has_iod(ephemeris, iod)
-            if matches and is_current(ephemeris, self.time_s):
-                return ephemeris
-        return None
+        return self.library.choose(name, self.type_1_entry(name).get("iod"), self.time_s)
 
     def admit(self, name: str, ephemeris: Record | None, elevation_deg: float) -> str:
         """The first reason to leave a satellite out of every service, dual ones included."""
@@ -151,12 +148,15 @@ class Receiver:
             return "system_off"
         if self.tracks[name].first is None:
             return "not_tracked"
-        if not entry:
+        held = self.station.sets.get(TYPE_1)
+        if not (held and held.entries):
             return "no_correction"
         if ephemeris is None:
             return "no_ephemeris"
         if ephemeris["health"]:
             return "unhealthy"
+        if not entry:
+            return "no_correction"
         if self.station.crcs.get((name, entry["iod"]), ephemeris["crc"]) != ephemeris["crc"]:
             return "ephemeris_crc"
         if self.station.p_values[TYPE_1].age_s(name, self.time_s) > self.settings.p_value_age_s:

@@ -111,9 +111,9 @@ def restarts() -> Iterator[Vector]:
     )
 
 
-def seen_share(sky: dict[int, tuple[float, float]]) -> float:
-    """The standardised residual that a slip of 1 m leaves on G05."""
-    geometry, row = geometry_matrix(*np.array(list(sky.values())).T, 0.0), list(sky).index(5)
+def seen_share(sky: dict[int, tuple[float, float]], prn: int = 5) -> float:
+    """The standardised residual that a slip of 1 m leaves on its satellite."""
+    geometry, row = geometry_matrix(*np.array(list(sky.values())).T, 0.0), list(sky).index(prn)
     return math.sqrt(1 - (geometry @ projection(geometry, np.ones(1)))[row, row])
 
 
@@ -133,9 +133,9 @@ def carrier_steps() -> Iterator[Vector]:
         )
 
     four, five, six = (dict(list(SKY.items())[:count]) for count in (4, 5, 6))
-    flight, slip_m = Flight(span(0, 4), glide(3000, 0), five), 0.5 / seen_share(five)
-    flight.shift("G05", 0.98 * slip_m, since=1.5, weights=CARRIER)
-    flight.shift("G05", 1.02 * slip_m, since=3, weights=CARRIER)
+    flight, slip_m = Flight(span(0, 4), glide(3000, 0), five), 0.5 / seen_share(five, 2)
+    flight.shift("G02", 0.98 * slip_m, since=1.5, weights=CARRIER)
+    flight.shift("G02", 1.02 * slip_m, since=3, weights=CARRIER)
     yield timeline(
         "carrier-step-5-satellites",
         "Among 5, a misfit 2 % under 0.5 m passes; 2 % over, all restart and there is no velocity",
@@ -151,16 +151,16 @@ def carrier_steps() -> Iterator[Vector]:
             )
         ),
     )
-    for sky, outcome, age_s in ((four, "is not found", 3), (six, "restarts one", 0)):
+    for sky, outcome in ((four, "no velocity"), (six, "a velocity")):
         flight = Flight(span(0, 4), sky=sky).shift("G02", 3.0, since=3, weights=CARRIER)
-        ages = dict.fromkeys(flight.names, aged(3)) | {"G02": aged(age_s)}
+        ages = dict.fromkeys(flight.names, aged(3)) | {"G02": aged(0)}
         yield timeline(
             f"carrier-step-{len(sky)}-satellites",
-            f"Among {len(sky)} satellites a silent 3 m slip {outcome}, and a velocity is measured",
-            "carrier-step",
+            f"Among {len(sky)} satellites a silent 3 m slip restarts one, and {outcome} is measured",
+            "carrier-step" if sky is six else "carrier-surprise",
             flight,
-            at(3, velocity_valid=True, **ages),
-            at(4, G02=aged(age_s + 1)),
+            at(3, velocity_valid=sky is six, **ages),
+            at(4, G02=aged(1)),
         )
 
     flight = Flight(span(0, 2), lambda t: (70 * t - 9000, 4 * t * t, 500 - 3.5 * t))
