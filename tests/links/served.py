@@ -1,6 +1,7 @@
 """`gbas-air serve` as a process of the test's own, on free loopback ports, and a browser."""
 
 import contextlib
+import http.client
 import os
 import re
 import signal
@@ -36,6 +37,13 @@ def served(*arguments, cwd=None):
     assert process.returncode == 0, errors
     assert "Traceback" not in errors, errors
     server.printed = printed
+
+
+def request(server, path, body=None, headers=()):
+    with contextlib.closing(http.client.HTTPConnection("127.0.0.1", server.web_port, 60)) as web:
+        web.request("GET" if body is None else "POST", path, body, dict(headers))
+        response = web.getresponse()
+        return response.status, response.read().decode()
 
 
 @contextlib.contextmanager

@@ -40,6 +40,17 @@ def test_the_header_and_the_manual_are_current():
         assert path.read_text("utf-8") == text, "run python -m tools.manual"
 
 
+def test_version_1_keeps_its_numbers_and_its_layout():
+    stored = (ROOT / "tests/fixtures/v1/gbas_air.h").read_text()
+    numbers = re.findall(r"^#define .*\n", stored, re.M)
+    layouts = re.findall(r"^    \w+ (?!spare)\w+(?:\[\d+\])?;\n|^typedef char .*\n", stored, re.M)
+    current = HEADER.read_text().splitlines(keepends=True)
+    assert len(layouts) > 50
+    assert set(numbers) <= set(current)
+    remaining = iter(current)
+    assert [each for each in layouts if each not in remaining] == []
+
+
 def test_every_kind_of_fault_has_a_number_and_every_flag_a_bit():
     assert sorted(each.kind for each in SWITCHES.values()) == sorted(KINDS)
     for kind, size in SWITCHES.values():

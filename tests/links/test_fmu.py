@@ -22,7 +22,7 @@ pytestmark = pytest.mark.skipif(
 SCENARIO = load_scenario("nominal").with_approach(FinalApproach.from_course(*THRESHOLD, 0.0))
 PLACE = ("latitude_deg", "longitude_deg", "height_m")
 STEP_S = 0.125
-COMPARED = ("lateral_m", "vertical_m", "lateral_ddm", "vertical_ddm", "vpl_m", "lpl_m", "val_m")
+COMPARED = ("lateral_m", "vertical_m", "vertical_ddm", "vpl_m", "lpl_m", "val_m", "d_v_m")
 
 
 @pytest.fixture(scope="module")

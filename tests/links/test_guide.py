@@ -1,12 +1,14 @@
 """The steps of the simulator's guide that need a running `serve`, here on free ports."""
 
+import json
 import re
 import runpy
+import time
 from pathlib import Path
 
 import pytest
 
-from tests.links.served import served
+from tests.links.served import request, served
 from tests.test_guides import BLOCK, not_printed
 
 BLOCKS = BLOCK.findall((Path(__file__).parents[2] / "docs/guides/simulator.md").read_text("utf-8"))
@@ -22,9 +24,17 @@ def as_shown(notices):
     return re.sub(r"127\.0\.0\.1:\d+", "127.0.0.1:5500", notices)
 
 
-def test_the_demonstration_says_what_the_guide_shows():
+def test_the_demonstration_says_what_the_guide_shows_and_swings_to_the_parallel_runway():
     with served(*COMMANDS[0]) as server:
         assert not_printed(SHOWN[0], as_shown(server.notices)) is None
+        tuned = request(
+            server, "/command", '{"channel": 22727}', {"Content-Type": "application/json"}
+        )
+        assert tuned == (200, "{}")
+        while (state := json.loads(request(server, "/state")[1]))["runway"] != "04L":
+            assert state["time_s"] < 30
+            time.sleep(0.2)
+        assert state["needles"][0] < -0.3  # fly left
 
 
 def test_the_script_moves_the_needles_at_the_readers_airport(tmp_path, monkeypatch, capsys):

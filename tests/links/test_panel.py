@@ -1,7 +1,6 @@
 """The panel of a real `serve`, through HTTP and through headless Chromium."""
 
 import contextlib
-import http.client
 import json
 import socket
 
@@ -13,7 +12,7 @@ from gbas_air.links.session import Session
 from gbas_air.runs.live.receiver import LiveReceiver
 from gbas_air.sim.scenario_file import load_scenario
 from tests.links.flights import THRESHOLD, json_packet
-from tests.links.served import chromium, served
+from tests.links.served import chromium, request, served
 
 MARKUP = "<img src=x onerror=alert(1)> & <b>bold</b>"
 OPTIONS = ("--lock-step", "--threshold", *THRESHOLD, 0, 3)
@@ -39,13 +38,6 @@ def server():
 def fly(server, time_s, **changes):
     server.udp.send(json_packet(time_s, **changes))
     return json.loads(server.udp.recv(8192))
-
-
-def request(server, path, body=None, headers=()):
-    with contextlib.closing(http.client.HTTPConnection("127.0.0.1", server.web_port, 60)) as web:
-        web.request("GET" if body is None else "POST", path, body, dict(headers))
-        response = web.getresponse()
-        return response.status, response.read().decode()
 
 
 def test_the_demonstration_flies_the_scenario_again_and_again_until_a_simulator_speaks():

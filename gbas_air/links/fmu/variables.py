@@ -8,7 +8,7 @@ import attrs
 from gbas_air.links.binary.layout import MEASURES
 from gbas_air.links.state import AircraftState
 from gbas_air.links.switches import SWITCHES
-from gbas_air.receiver.output import SERVICE_NAMES
+from gbas_air.receiver.output import EPOCH_FIELDS, SERVICE_NAMES
 from gbas_air.receiver.reasons import MESSAGES, Flag
 from gbas_air.sim.faults import KINDS
 
@@ -65,8 +65,11 @@ def _parameters() -> list[Variable]:
 def _outputs() -> list[Variable]:
     services = ", ".join(f"{number} {name}" for number, name in enumerate(SERVICE_NAMES))
     flags = [flag.name.lower() for flag in Flag]
+    described = {"time_s", *(field.name for field in MEASURES)}
+    others = [name for name in EPOCH_FIELDS if name not in described]
     return [
         *_measures(),
+        *(Variable(name, "output", 0.0, f"Output.{name} of the manual") for name in others),
         Variable("gps_time_s", "output", 0.0, "Seconds since 1980-01-06"),
         Variable("service", "output", 0, f"The active service: {services}"),
         Variable("output.channel", "output", 0, "The channel that is tuned"),

@@ -39,7 +39,8 @@ function showSource(text, isBad) {
 function showPilot(state) {
   const side = (valid, size_m, positive, negative) =>
     valid ? [`${Math.abs(size_m).toFixed(1)} m ${size_m >= 0 ? positive : negative}`] : [];
-  const course = state.course_deg === null ? "" : ` ${Math.round(state.course_deg)}°T`;
+  const degrees = String(Math.round(state.course_deg) || 360).padStart(3, "0");
+  const course = state.course_deg === null ? "" : ` ${degrees}°T`;
   const texts = {
     identifier: `GLS ${state.path_id || "– – –"}`,
     place: state.path_id ? `${state.airport} ${state.runway}${course}` : "",
@@ -75,8 +76,9 @@ function showSky(satellites) {
   for (const [name, , , used, reason] of satellites) {
     if (!used) leftOut.set(reason, [...(leftOut.get(reason) ?? []), name]);
   }
-  showList("left-out", [...leftOut], ([reason, names]) =>
-    element("li", { class: "bad" }, `${names.join(", ")}: ${reason}`));
+  const count = `${satellites.filter(([, , , used]) => used).length} of ${satellites.length} in use`;
+  const lines = [...leftOut].map(([reason, names]) => `${names.join(", ")}: ${reason}`);
+  showList("left-out", [count, ...lines], (each, n) => element("li", n ? { class: "bad" } : {}, each));
   const choices = ["highest", "lowest", "all", "gps", "galileo", ...satellites.map(([name]) => name)];
   showList("satellites", choices, (value) => element("option", { value }));
   drawSky(satellites);
