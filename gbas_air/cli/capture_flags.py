@@ -5,18 +5,21 @@ from __future__ import annotations
 import contextlib
 import signal
 import sys
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from gbas_air.errors import GbasError
+from gbas_air.errors import GbasError, GbasWarning
 from gbas_air.files import refuse_overwriting
 from gbas_air.formats.captures.names import STANDARD_INPUT, is_capture
 
 if TYPE_CHECKING:
     from gbas_air.radio.stream import BurstStream
+
+_WITHIN_S = 600.0  # half the Z-count's period
 
 
 def _option(name: str, metavar: str, text: str) -> Any:
@@ -105,4 +108,12 @@ def hearing(
 def _first_epoch_s(rover: Path) -> float:
     from gbas_air.formats import ObservationStream
 
-    return ObservationStream(rover).start_s
+    stream = ObservationStream(rover)
+    if any(part.time_s[-1] - stream.start_s > _WITHIN_S for part in stream):
+        warnings.warn(
+            f"{rover}: the capture is taken to begin within 10 minutes of this file's first epoch. "
+            "If it began later, its times will be out by a multiple of 20 minutes: give --start",
+            GbasWarning,
+            stacklevel=2,
+        )
+    return stream.start_s

@@ -15,6 +15,8 @@ from gbas_air.errors import GbasError
 if TYPE_CHECKING:
     from gbas_air.radio.stream import BurstStream
 
+_NAMED_BURSTS = 10  # the rest of those dropped are only counted
+
 
 def decode(
     file: Annotated[
@@ -47,8 +49,9 @@ def decode(
 def _print_messages(stream: "BurstStream") -> None:
     from gbas_air.gnss.time import week_and_tow
 
+    dropped = 0
     for number, burst in enumerate(stream, 1):
-        if burst.problem:
+        if burst.problem and (dropped := dropped + 1) <= _NAMED_BURSTS:
             print(f"dropped: at {burst.capture_s:.3f} s: {burst.problem}", file=sys.stderr)
         context: dict[str, object] = {"line": number}
         if burst.time_s is not None:

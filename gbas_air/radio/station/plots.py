@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from gbas_air.formats.page import BLUE, COLOURS, GREY, INK, RED, new_figure, plain
+from gbas_air.formats.page import BLUE, COLOURS, GREY, INK, new_figure, plain
 from gbas_air.radio.clock import SLOT_NAMES
 from gbas_air.radio.demodulator.pulse import Signal
 from gbas_air.radio.demodulator.sync import POINTS
@@ -81,7 +81,7 @@ def plot_corrections(rows: Sequence[tuple[int, Sent]], stride: int) -> Figure:
         if column > shown[min(1, len(shown) - 1)]:
             axes.sharey(panels[1, 0])
             axes.autoscale()
-    panels[0, 0].set_ylim(bottom=0)
+    panels[0, 0].set_ylim(0, 1.1 * np.nanmax(values[:, 0], initial=0.1))
     panels[-1, 0].set_xlabel("Time from the first frame (s)")
     figure.legend(ncols=1 + len(set(names)) // 20, **_LEGEND)
     return figure
@@ -94,7 +94,7 @@ def plot_signal(qualities: Sequence[Quality]) -> Figure:
         (f"slot {slot}" if slot else "no slot", ".", colour, slot)
         for slot, colour in zip([*SLOT_NAMES, None], [*COLOURS, GREY], strict=True)
     ]
-    for label, marker, colour, slot in [*groups, ("damaged", "x", RED, "damaged")]:
+    for label, marker, colour, slot in [*groups, ("damaged", "x", "black", "damaged")]:
         own = [each for each in qualities if (each.slot if each.decoded else "damaged") == slot]
         times_s = [each.capture_s for each in own]
         for axes, column in zip(panels, (2, 3, 4), strict=True):
