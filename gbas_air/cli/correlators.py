@@ -82,8 +82,8 @@ def correlators(
     if as_json:
         print_json(summary)
     else:
-        notes = [*tables.reasons(summary["designs"]), tables.GRADIENT_NOTE]
-        notes += ["", tables.verdict(summary)]
+        notes = [*tables.reasons(summary["designs"]), "", tables.GRADIENT_NOTE]
+        notes += [tables.DEFORMATION_NOTE, tables.verdict(summary)]
         _print(tables.comparison_tables(summary), notes, folder)
 
 

@@ -3,54 +3,57 @@
 python -m tools.figures.correlators
 """
 
-from typing import Any
+import functools
 
 import numpy as np
 
 from gbas_air.sim.correlators.design import AIRCRAFT_DESIGNS
 from gbas_air.sim.typical import TYPICAL, WORLDS
-from gbas_air.studies.correlators import CorrelatorStudy, Environment, compare_designs
+from gbas_air.studies.correlators import CorrelatorStudy, Design, Environment, compare_designs
+from gbas_air.studies.correlators.comparison import DesignResult
 from gbas_air.studies.correlators.day import elevations_deg
-from gbas_air.studies.correlators.settled import tail_sigma
+from gbas_air.studies.correlators.verdict import overall
+from gbas_air.studies.gradient.config import DSIGMA_K_FFD
 from tools.figures.campaign import print_table
 
-PAPERS = AIRCRAFT_DESIGNS[:3]
+AT_THE_LIMIT = Design(name="0.12 chip, 8 MHz", spacing_chips=0.12, bandwidth_mhz=8.0)
+DESIGNS = (*AIRCRAFT_DESIGNS[:3], AT_THE_LIMIT)
 
 
-def designs(seed: int = 1, **environment: Any) -> list[dict[str, Any]]:
-    study = CorrelatorStudy(designs=PAPERS, environment=Environment(**environment), seed=seed)
-    return list(compare_designs(study).summary["designs"])
+@functools.cache
+def results(seed: int, world: str, **keys: float) -> tuple[DesignResult, ...]:
+    environment = Environment(world=world, **keys)
+    study = CorrelatorStudy(designs=DESIGNS, environment=environment, seed=seed)
+    return compare_designs(study).results
 
 
-def judged(design: dict[str, Any]) -> str:
-    return f"{design['dsigma_settled_m']:.3f}, {design['verdict']}"
+def judged(result: DesignResult) -> str:
+    return f"{result.settled_dsigma_m.value:.3f}, {overall(result.checks).verdict}"
 
 
 def evidence(world: str) -> list[str]:
-    """Of eml-0.1: what can be set beside the figures that the model was not given."""
-    found, alone = designs(world=world)[1], designs(world=world, ground_scale=0.0)[1]
-    variances_m2, low = np.square(found["dsigma_by_elevation_m"]), elevations_deg() < 30.0
+    """What can be set beside the figures that the model was not given."""
+    found, alone = results(1, world), results(1, world, ground_scale=0.0)
+    pac_m, low = found[0].dsigma_m, elevations_deg() < 30.0
     return [
         world,
-        judged(found),
-        f"{tail_sigma(variances_m2[low]) / tail_sigma(variances_m2[~low]):.2f}",
-        f"{alone['dsigma_rms_m']:.3f}",
-        f"{1e3 * found['ccd_rms_mps']:.2f}, {1e3 * found['ccd_threshold_mps']:.1f}",
-        f"{found['false_exclusion']:.1e}",
+        *map(judged, found[:3]),
+        f"{np.sqrt(np.mean(pac_m[low] ** 2) / np.mean(pac_m[~low] ** 2)):.2f}",
+        f"{alone[1].dsigma.rms:.3f}",
+        f"{1e3 * DSIGMA_K_FFD * found[1].settled_ccd_mps.value:.1f}",
+        f"{found[1].false_exclusion:.1e}",
     ]
 
 
 def main() -> None:
-    names = [design.name for design in PAPERS]
-    seeds = ([n, *map(judged, designs(n, world=TYPICAL))] for n in range(1, 6))
-    print_table(["Seed", *names], seeds)
+    names = [design.name for design in DESIGNS]
+    print_table(["Seed", *names], ([n, *map(judged, results(n, TYPICAL))] for n in range(1, 6)))
     times = (
-        [f"{n} s", *map(judged, designs(world=TYPICAL, multipath_correlation_s=n))]
-        for n in (10, 25, 100)
+        [f"{n} s", *map(judged, results(1, TYPICAL, multipath_correlation_s=n))] for n in (10, 100)
     )
     print_table(["Correlation time", *names], times)
-    header = ["World", "Sigma", "Low / high", "Aircraft's rms", "CCD rms, threshold", "Exclusion"]
-    print_table(header, map(evidence, WORLDS))
+    header = ["pac, low / high", "Aircraft's rms, m", "CCD threshold, mm/s", "False exclusion"]
+    print_table(["World", *names[:3], *header], map(evidence, WORLDS))
 
 
 if __name__ == "__main__":

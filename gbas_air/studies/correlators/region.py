@@ -1,4 +1,4 @@
-"""The spacings and bandwidths that GAST D allows, which is what keeps deformation in bounds."""
+"""The spacings and bandwidths that GAST D allows, and that a station's monitors must protect."""
 
 from typing import NamedTuple
 

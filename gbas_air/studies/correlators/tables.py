@@ -23,8 +23,10 @@ _MONITORS = {
     "ccd": ("mps", "mm/s", 1e3, 2, RECEIVER.ccd_threshold_mps),
 }
 GRADIENT_NOTE = (
-    "The gradient error is no part of a verdict. It is for a station 5 km from the threshold, "
-    "and siting decides whether it meets 2.75 m."
+    "Gradient errors are no part of a verdict: siting (here 5 km) decides if they meet 2.75 m."
+)
+DEFORMATION_NOTE = (
+    "Nor is deformation, but for the allowed region: the station's monitor gets no credit here."
 )
 
 
