@@ -12,17 +12,16 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeAlias, TypeVar
+from typing import TypeVar
 
 from gbas_air.errors import GbasError
 from gbas_air.files import PathLike
 from gbas_air.studies.checkpoint import Checkpoint
+from gbas_air.studies.cluster import Pool, cluster_pool
 
 _Chunk = TypeVar("_Chunk")
 _Result = TypeVar("_Result")
 _Total = TypeVar("_Total")
-# How to submit a call and get its future, and how many calls can run at once just now.
-_Pool: TypeAlias = tuple[Callable[..., Any], Callable[[], int]]
 
 MAX_WORKERS = 1024
 SAVE_INTERVAL_S = 5.0
@@ -60,7 +59,7 @@ def run_chunks(
         return total
     if done:
         logging.getLogger("gbas_air").info("Resuming after chunk %d of %d.", done, len(chunks))
-    pool = _local_pool(workers) if scheduler is None else _cluster_pool(scheduler)
+    pool = _local_pool(workers) if scheduler is None else cluster_pool(scheduler, CONNECT_TIMEOUT_S)
     saved_s = time.monotonic()
     try:
         with pool as opened, _progress_bar(done, len(chunks), progress) as advance:
@@ -77,51 +76,27 @@ def run_chunks(
 
 
 def _in_order(
-    pool: _Pool, work: Callable[[_Chunk], _Result], chunks: Sequence[_Chunk]
+    pool: Pool, work: Callable[[_Chunk], _Result], chunks: Sequence[_Chunk]
 ) -> Iterator[_Result]:
-    submit, capacity = pool
-    pending: collections.deque[Any] = collections.deque()
+    start, capacity = pool
+    pending: collections.deque[Callable[[], _Result]] = collections.deque()
     for chunk in chunks:
-        pending.append(submit(work, chunk))
+        pending.append(start(work, chunk))
         while len(pending) >= _CHUNKS_A_WORKER * capacity():
-            yield pending.popleft().result()
+            yield pending.popleft()()
     while pending:
-        yield pending.popleft().result()
+        yield pending.popleft()()
 
 
 @contextlib.contextmanager
-def _local_pool(workers: int | None) -> Iterator[_Pool]:
+def _local_pool(workers: int | None) -> Iterator[Pool]:
     allowed = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
     count = workers or allowed or 1
     executor = ThreadPoolExecutor(count)
     try:
-        yield executor.submit, lambda: count
+        yield (lambda work, chunk: executor.submit(work, chunk).result), lambda: count
     finally:
         executor.shutdown(cancel_futures=True)
-
-
-@contextlib.contextmanager
-def _cluster_pool(address: str) -> Iterator[_Pool]:
-    """The scheduler itself runs a lost worker's chunks again on another."""
-    try:
-        import distributed
-    except ImportError:
-        raise GbasError("a scheduler needs Dask: install gbas-air with its dask extra") from None
-    dask: Any = distributed
-    try:
-        client = dask.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise GbasError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
-        if not client.nthreads():
-            logging.getLogger("gbas_air").info("Waiting for a worker to join %s.", address)
-        try:
-            yield (
-                lambda work, chunk: client.submit(work, chunk, pure=False),
-                lambda: max(1, sum(client.nthreads().values())),
-            )
-        except (OSError, dask.KilledWorker, dask.CancelledError) as error:
-            raise GbasError(f"the cluster at {address} failed: {error}") from None
 
 
 @contextlib.contextmanager
