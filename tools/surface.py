@@ -31,6 +31,7 @@ INTERNAL = re.compile(
     r"|readmit_level|data_set|offsets|octets|compute"
 )
 INTERNAL_MEMBERS = {
+    "AvailabilityStudy": {"usable"},
     "CorrelatorStudy": {"station_for"},
     "Design": {"weighted_taps"},
     "Environment": {"cn0_dbhz", "echoes"},

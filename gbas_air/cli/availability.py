@@ -20,8 +20,10 @@ def availability(
         str | None, Option(help="gast-c (the default), gast-d, dfree, ifree or hybrid.")
     ] = None,
     kappa: Annotated[float | None, Option(help="L5 code noise over L1's; 0.5 by default.")] = None,
-    almanac: Annotated[str, Option(help="gps-24, gps-30, or a YUMA or SEM file.")] = "gps-24",
-    galileo: Annotated[bool, Option("--galileo", help="Add a nominal Galileo.")] = False,
+    almanac: Annotated[
+        str, Option(help="gps-24, gps-30, gps-30-mixed, or a YUMA or SEM file.")
+    ] = "gps-24",
+    galileo: Annotated[bool, Option("--galileo", help="The same as --systems GE.")] = False,
     region: Annotated[
         tuple[float, float, float, float] | None,
         Option(metavar="SOUTH NORTH WEST EAST", help="The map's box; CONUS by default."),
@@ -41,6 +43,9 @@ def availability(
     scheduler: Scheduler = None,
     checkpoint: Checkpoint = None,
     as_json: AsJson = False,
+    systems: Annotated[
+        str | None, Option(metavar="G|GE", help="GPS (the default), or with a nominal Galileo.")
+    ] = None,
 ) -> None:
     """A service's availability with satellite outages, at one site or as a map."""
     from gbas_air.studies.availability import report
@@ -55,7 +60,7 @@ def availability(
     if fronts and not site:
         raise GbasError("--fronts needs --site")
     study = read_study(settings, AvailabilityStudy)
-    study = overridden(study, service=service, kappa=kappa, step_s=step_s)
+    study = overridden(study, service=service, kappa=kappa, step_s=step_s, systems=systems)
     if site:
         sites = [Location(*site)]
     else:
@@ -73,8 +78,9 @@ def availability(
         progress=True,
     )
     if fronts:
+        usable = study.usable(found.almanac)
         hideouts = find_hideouts(
-            sites[0], orbits, reach_m=study.distance_m, mask_deg=study.mask_deg
+            sites[0], usable, reach_m=study.distance_m, mask_deg=study.mask_deg
         )
     if out is not None:
         report.write_survey(found, out, hideouts)

@@ -24,7 +24,7 @@ def screening(
         float | None, Option("--c", help="Seo's factor on opposed errors, 0 to 1 (the default).")
     ] = None,
     threat: Annotated[
-        str | None, Option(help="conus (the default), konno, bria or brazil.")
+        str | None, Option(help="conus (the default), ramakrishnan, konno, bria or brazil.")
     ] = None,
     almanac: Annotated[str, Option(help="gps-24, gps-30, or a YUMA or SEM file.")] = "gps-24",
     step_s: Annotated[float | None, Option(help="Between epochs; 60 by default.")] = None,
@@ -41,10 +41,17 @@ def screening(
     scheduler: Scheduler = None,
     checkpoint: Checkpoint = None,
     as_json: AsJson = False,
+    systems: Annotated[
+        str | None, Option(metavar="G|GE", help="GPS (the default), or with a nominal Galileo.")
+    ] = None,
+    as_published: Annotated[
+        bool, Option("--as-published", help="Protect only the vertical, on the papers' grid.")
+    ] = False,
 ) -> None:
     """Ground geometry screening over a day, and the availability that it leaves."""
     from attrs import evolve
 
+    from gbas_air.ground.screening.config import AS_PUBLISHED
     from gbas_air.studies.screening.day import ScreeningStudy, screen_day
     from gbas_air.studies.screening.report import facts, write_day
     from gbas_air.studies.skies import DAY_S, Location, load_constellation, overridden, read_study
@@ -53,9 +60,11 @@ def screening(
         raise GbasError(f"at_s must be from 0 to {DAY_S:g}, not {at_s}")
     study = read_study(settings, ScreeningStudy)
     config = overridden(study.screening, method=method, c=c)
+    if as_published:
+        config = evolve(config, **AS_PUBLISHED)
     if threat is not None:
         config = evolve(config, threat=threat, own_threat=None)
-    study = overridden(study, screening=config, step_s=step_s)
+    study = overridden(study, screening=config, step_s=step_s, systems=systems)
     if out is not None:
         prepare_folder(out)
     day = screen_day(

@@ -7,12 +7,13 @@ import numpy as np
 
 from gbas_air.gnss.geodesy import azimuth_elevation_deg, local_axes, to_ecef, to_frame
 from gbas_air.gnss.orbits import satellite_at
+from gbas_air.gnss.satellites import system_of
 from gbas_air.gnss.vectors import subtract, unit
 from gbas_air.ground.config import StationConfig
 from gbas_air.ground.screened import Screened
 from gbas_air.ground.screening.config import ScreeningConfig
-from gbas_air.ground.screening.geometry import Path
 from gbas_air.ground.screening.parameters import Parameters
+from gbas_air.ground.screening.places import Path
 from gbas_air.ground.screening.screen import screen
 from gbas_air.ground.sets import CorrectionSet
 from gbas_air.ground.sky import Sky
@@ -51,6 +52,7 @@ def screen_frame(
         receivers=len(antennas_m),
         paths=[_path(approach) for approach in approaches],
         hold_s=screening.update_s,
+        systems=[system_of(sv) for sv in svs.tolist()],
     )
     screened.time_s = sky.frame_s
     screened.sigma_vig = result.sigma_vig if result else config.sigma_vig_m_per_m
@@ -70,4 +72,4 @@ def _path(approach: FinalApproach) -> Path:
     )
     along = unit(subtract(far_m, to_ecef(latitude_deg, longitude_deg, 0.0)))
     course_deg = azimuth_elevation_deg(to_frame(local_axes(latitude_deg, longitude_deg), along))[0]
-    return Path(course_deg, approach.glide_path_angle_deg, approach.fasval_m)
+    return Path(course_deg, approach.glide_path_angle_deg, approach.fasval_m, approach.faslal_m)

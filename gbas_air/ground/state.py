@@ -7,6 +7,7 @@ from gbas_air.ground.corrections import Tables
 from gbas_air.ground.monitors import Watch
 from gbas_air.ground.schedule import Plan, Schedule
 from gbas_air.ground.screened import Screened
+from gbas_air.ground.screening.config import AS_PUBLISHED
 from gbas_air.ground.sets import CorrectionSet
 from gbas_air.ground.settings import Settings
 from gbas_air.ground.sky import Sky
@@ -42,4 +43,8 @@ def from_version_1(body: dict[str, Any]) -> dict[str, Any]:
         "sigmas_m": sources["screened_sigma_m"],
         "p_values": sources["screened_p_value"],
     }
-    return {**body, "sky": memory, "watches": sources, "screened": screened, "schedule": memory}
+    config = body["config"]
+    if config["screening"]:
+        config = config | {"screening": AS_PUBLISHED | config["screening"]}
+    parts = {"sky": memory, "watches": sources, "screened": screened, "schedule": memory}
+    return {**body, "config": config, **parts}

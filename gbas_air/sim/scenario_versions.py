@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from gbas_air.ground.screening.config import AS_PUBLISHED
 from gbas_air.sim.faults import take_key
 
 # By table: the keys whose default has changed since version 1, with the value that it had.
@@ -20,6 +21,11 @@ def upgrade_version_1(table: dict[str, Any]) -> None:
         section = table[name] = take_key(table, name, {})
         if isinstance(section, dict):  # anything else is refused later, with its name
             fill_in(section, defaults)
+    if isinstance(station := table["station"], dict):
+        if (screening := take_key(station, "screening", None)) is not None:
+            station["screening"] = screening
+        if isinstance(screening, dict):
+            fill_in(screening, AS_PUBLISHED)
 
 
 def fill_in(section: dict[str, Any], defaults: dict[str, Any]) -> None:

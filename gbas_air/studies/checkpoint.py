@@ -15,12 +15,13 @@ import numpy as np
 from gbas_air import saving
 from gbas_air.errors import GbasError
 from gbas_air.files import PathLike, read_text, write_text
+from gbas_air.ground.screening.config import AS_PUBLISHED
 
 _Total = TypeVar("_Total")
 _KIND, _VERSION = "study checkpoint", 1
 # Settings that the first release lacked, at the values that it took for granted. At those they are
 # no part of a study's identity, so that its files resume.
-_ADDED: dict[str, object] = {"l5": True}
+_ADDED: dict[str, object] = {"l5": True, "systems": "G", "slow_front_mps": None, **AS_PUBLISHED}
 
 
 class Checkpoint:

@@ -15,11 +15,15 @@ from gbas_air.formats.almanac import read_almanac
 from gbas_air.formats.page import Page
 from gbas_air.gnss.almanac import CONSTELLATIONS, Almanac, nominal_almanac
 from gbas_air.gnss.geodesy import local_axes, to_ecef
+from gbas_air.gnss.satellites import SYSTEM_LETTERS
+from gbas_air.ground.screening.config import AS_PUBLISHED
 from gbas_air.jit import Floats
 from gbas_air.settings import between, read_toml, structure
+from gbas_air.sim.faults import take_key
+from gbas_air.sim.scenario_versions import fill_in
 
 DAY_S = 86_400.0
-VERSION = 1  # of the settings files and of the results
+VERSION, SETTINGS_VERSION = 1, 2  # of the results, and of the settings files
 
 _Study = TypeVar("_Study")
 
@@ -61,7 +65,19 @@ def load_constellation(source: PathLike, galileo: bool = False) -> Almanac:
         raise GbasError(f"{source}: no such almanac file, and none of {', '.join(CONSTELLATIONS)}")
     if not almanac.orbits:
         raise GbasError(f"{source}: no satellite is healthy")
-    return almanac + nominal_almanac("galileo", almanac.time_s) if galileo else almanac
+    return with_systems(almanac, "GE" if galileo else "G")
+
+
+def with_systems(almanac: Almanac, systems: str) -> Almanac:
+    """With a nominal Galileo, if that is asked for and the almanac has none of its own."""
+    if "E" in systems and "E" not in systems_in(almanac):
+        return almanac + nominal_almanac("galileo", almanac.time_s)
+    return almanac
+
+
+def systems_in(almanac: Almanac) -> str:
+    """G, E or GE."""
+    return "".join(sorted({name[0] for name in almanac.satellites}, key=SYSTEM_LETTERS.index))
 
 
 def day_s(step_s: float) -> Floats:
@@ -81,9 +97,15 @@ def read_study(path: PathLike | None, kind: type[_Study]) -> _Study:
     if path is None:
         return kind()
     table = read_toml(path)
-    for key in [key for key in table if key.lower() == "version"]:
-        if (version := table.pop(key)) != VERSION:
-            raise GbasError(f"{path}: version {version!r} is not {VERSION}, which this one reads")
+    try:
+        if (version := take_key(table, "version", 1)) not in (1, SETTINGS_VERSION):
+            raise GbasError(f"version {version!r}; this release reads 1 and {SETTINGS_VERSION}")
+        if version == 1 and hasattr(kind, "screening"):
+            screening = table["screening"] = take_key(table, "screening", {})
+            if isinstance(screening, dict):  # anything else is refused below, with its name
+                fill_in(screening, AS_PUBLISHED)
+    except GbasError as error:
+        raise GbasError(f"{path}: {error}") from None
     return structure(table, kind, path)
 
 

@@ -51,29 +51,39 @@ def pair_speeds(site, satellites_m, velocities_mps):
 
 
 class Sky:
-    """Seo's problem under the CONUS threat model, or a level `gradient` without the CCD monitor."""
+    """Seo's problem under the CONUS threat model, or a level `gradient` without the CCD monitor.
 
-    def __init__(self, site, satellites_m, velocities_mps, c=1.0, gradient=None, course_deg=None):
+    `galileo` marks the satellites with a second clock. Each system may also be used alone.
+    """
+
+    def __init__(
+        self, site, satellites_m, velocities_mps, c=1, gradient=None, course_deg=None, galileo=None
+    ):
         azimuth, self.elevation = look(site, satellites_m)
         self.g, self.c, count = design_matrix(azimuth, self.elevation), c, len(azimuth)
-        self.axis = np.array([0.0, 0.0, 1.0, 0.0])
-        if course_deg is not None:
-            course = math.radians(course_deg)
-            self.axis[:2] = math.tan(math.radians(3)) * np.array([np.cos(course), np.sin(course)])
+        course = math.radians(course_deg or 0.0)
+        along = np.array([np.cos(course), np.sin(course)]) * (course_deg is not None)
+        self.vertical = np.array([*math.tan(math.radians(3)) * along, 1.0])
+        self.lateral = np.array([np.sin(course), -np.cos(course), 0.0])
         lost = [each for k in range(3) for each in itertools.combinations(range(count), k)]
         members = np.array([[i not in each for i in range(count)] for each in lost])
+        if galileo is not None:
+            self.g = np.column_stack([self.g[:, :3], ~galileo, galileo])
+            members = np.unique([*members, *(members & galileo), *(members & ~galileo)], axis=0)
         self.members = members[members.sum(1) >= 4]
         self.slopes = np.clip(375 + self.elevation - 15, 375, 425) * 1e-6
         self.speeds = pair_speeds(site, satellites_m, velocities_mps)
         if gradient is not None:
             self.slopes, self.speeds = np.full(count, gradient), 0 * self.speeds
 
-    def levels(self, x, sigma_vig, sigma_pr_gnd, p_values):
-        """Each subset's VPL and MIEV at x metres from the station."""
+    def levels(self, x, sigma_vig, sigma_pr_gnd, p_values, lateral=False):
+        """Each subset's VPL and MIEV at x metres from the station, or the same sideways."""
         iono = obliquity(self.elevation) * sigma_vig * (x + 14_000)
         variance = sigma_pr_gnd**2 + air_variance(self.elevation) + iono**2
         weighted = self.g.T * (self.members / variance)[:, None, :]
-        s = self.axis @ np.linalg.solve(weighted @ self.g, weighted)
+        normal = weighted @ self.g
+        normal += np.eye(self.g.shape[1]) * (normal == 0)  # a clock that no satellite has
+        s = (self.lateral if lateral else self.vertical) @ np.linalg.solve(normal, weighted)[:, :3]
         sigma = np.sqrt(s**2 @ variance)
         vpl = np.maximum(5.847 * sigma, (abs(s) * p_values).max(1) * x + 5.085 * sigma)
         full = self.slopes * (x + 14_000)
@@ -89,16 +99,38 @@ class Sky:
         levels = [self.levels(1000.0 * km, *broadcast) for km in range(15)]
         found = np.zeros(len(self.members), bool)
         for decision, before in itertools.product(range(8), repeat=2):
-            feet = 200 + 1000 * before * math.tan(math.radians(3)) / 0.3048
-            val = min(0.02925 * feet + 4.15, 43.35)
+            val = val_at(1000 * before)
             vpl, miev = levels[decision + before]
             found |= (vpl <= val) & (miev > 2.878 * val)
         return int(found.sum())
+
+    def worst_shares(self, x, befores, *broadcast, lateral_tel=115.0):
+        """The largest approved error over its TEL, vertical and lateral, at x from the station."""
+        vpl, miev = self.levels(x, *broadcast)
+        lpl, miel = self.levels(x, *broadcast, lateral=True)
+        val = np.array([val_at(before) for before in befores])[:, None]
+        lal = np.minimum(0.0044 * (np.array(befores) + 873) + 36.15, 69.15).clip(40)[:, None]
+        approved = (vpl <= val) & (lpl <= lal)
+        shares = miev / (2.878 * val), miel / (lateral_tel * lal / 40)
+        return [each[approved].max(initial=0.0) for each in shares]
+
+    def worst_at_random(self, generator, count, *broadcast, **limits):
+        """The same over `count` random distances, each with 50 random decision points."""
+        found = []
+        for x in generator.uniform(0, 14_000, count):
+            befores = generator.uniform(max(x - 7000, 0), min(x, 7000), 50)
+            found.append(self.worst_shares(x, befores, *broadcast, **limits))
+        return np.max(found, axis=0)
 
     def smallest_sigma_vig(self, sigma_pr_gnd, p_values):
         """From 6.4 mm/km up, a step at a time. None if 25.5 is not enough."""
         steps = (step * 1e-7 for step in range(64, 256))
         return next((vig for vig in steps if not self.unsafe(vig, sigma_pr_gnd, p_values)), None)
+
+
+def val_at(before):
+    feet = 200 + before * math.tan(math.radians(3)) / 0.3048
+    return min(0.02925 * feet + 4.15, 43.35)
 
 
 def dual_vpl(azimuth, elevation, service, galileo=None):

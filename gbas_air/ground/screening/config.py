@@ -1,5 +1,6 @@
-"""Everything a user can set about geometry screening. The defaults are Seo's."""
+"""Everything a user can set about geometry screening. The constants are Seo's."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -13,6 +14,8 @@ METHODS = ("none", "sigma-vig", "targeted", "p-value")
 MAX_DISTANCE_M = 50_000.0
 MAX_DISTANCES = 80
 _EVERY_KM = tuple(1000.0 * km for km in range(8))
+# The papers protect only the vertical, at their grid's points. So did version 1 of every file.
+AS_PUBLISHED: dict[str, Any] = {"grid_only": True, "lateral_tel_m": math.inf}
 
 
 def _number(default: float | None, low: float, high: float) -> Any:
@@ -37,7 +40,7 @@ class ScreeningConfig:
     method: str = one_of("method", *METHODS, default="sigma-vig")
     """What is inflated: none, sigma-vig, targeted (Seo) or p-value (Ramakrishnan)."""
     threat: str = one_of("threat model", *THREATS, default="conus")
-    """A built-in threat model: conus, konno, bria or brazil."""
+    """A built-in threat model: conus, ramakrishnan, konno, bria or brazil."""
     own_threat: ThreatModel | None = None
     """Takes the place of `threat`."""
     ccd_credit: bool | None = None
@@ -58,12 +61,16 @@ class ScreeningConfig:
         default=_EVERY_KM, converter=_floats, validator=_check_grid
     )
     """How far before each of those points it is protected too."""
+    grid_only: bool = False
+    """Protect only those distances, as the papers do, and not everything between them."""
     design_distance_m: float = _number(6000.0, 0.0, MAX_DISTANCE_M)
     """The decision distance at which availability is counted, and made best by `targeted`."""
     tel_m: float = _number(28.78, 1.0, 1000.0)
     """The tolerable error limit at the decision height."""
     tel_growth_m_per_km: float | None = _number(None, 0.0, 1000.0)
     """Its growth further out. None assumes that it keeps in proportion to the CAT I VAL."""
+    lateral_tel_m: float = _number(115.0, 1.0, math.inf)
+    """The same sideways. Assumed: to the CAT I LAL as `tel_m` is to VAL. Infinite turns it off."""
     sigma_reach_m: float = _number(2000.0, 0.0, MAX_DISTANCE_M)
     """p-value: sigma_pr_gnd protects decision distances up to this, and P the rest."""
     common_factor: float = _number(1.25, 1.0, 100.0)

@@ -3,26 +3,25 @@
 import functools
 import math
 from collections.abc import Sequence
-from itertools import combinations, product
-from typing import NamedTuple
+from itertools import combinations
 
 import attrs
 import numpy as np
 
 from gbas_air.errors import GbasError
 from gbas_air.gnss.geodesy import local_axes, to_geodetic
+from gbas_air.gnss.satellites import GPS
 from gbas_air.ground.screening import hazard
 from gbas_air.ground.screening.config import ScreeningConfig
-from gbas_air.ground.screening.hazard import Outcome, Place, Satellite
+from gbas_air.ground.screening.hazard import Outcome, Satellite
 from gbas_air.ground.screening.pierce import pierce_points, relative_speeds_mps
+from gbas_air.ground.screening.places import Path, Place, places_of
 from gbas_air.ground.screening.threats import ThreatModel
 from gbas_air.integrity.levels import K_FFMD
-from gbas_air.integrity.limits import DECISION_HEIGHT_M, vertical_limit_m
 from gbas_air.integrity.projection import MAX_RECEIVERS, Row
 from gbas_air.jit import Bools, Floats, Ints
 from gbas_air.records import Array, Grid
 
-CAT_I_VAL_M = 10.0
 K_MD_E = 5.085  # Seo's
 MAX_CASES = 2**22  # subsets times places, at one epoch
 _CHANNELS = 10
@@ -31,23 +30,20 @@ _CHANNELS = 10
 _CCD_RATE_MPS, _FAST_MPS, _MODERATE_ERROR_M, _FAST_ERROR_M = 0.0229, 110.0, 4.0, 2.5
 
 
-class Path(NamedTuple):
-    """An approach to protect. Without a course the vertical is the plain one, as in the papers."""
-
-    course_deg: float | None = None
-    glide_path_angle_deg: float = 3.0
-    fasval_m: float = CAT_I_VAL_M
-
-
 @attrs.frozen(eq=False)
 class Geometry:
-    """`subsets[0]` is all in view. `design` is the place where availability is counted."""
+    """`subsets[0]` is all in view. `design` is the place where availability is counted.
+
+    `near` are the places whose decision points lie within `sigma_reach_m`.
+    """
 
     views: Grid[Satellite]
     places: Array[Place]
+    near: Array[Place]
     design: Array[Place]
     subsets: Bools
     rows: Array[Row]
+    _ends: Array[Outcome] = attrs.field(factory=lambda: Outcome.zeros(2))  # room to work in
 
     def assess(self, steps: Ints) -> Grid[Outcome]:
         """The outcome at each place for each subset."""
@@ -68,15 +64,16 @@ class Geometry:
         """A subset's projected rows, VPL_H0 and VPL_eph. The next call overwrites the rows."""
         at = self.places[place]
         sky = self.views[at.view_index]
-        hazard.weigh(self.rows, sky, at, steps)
-        h0_m, ephemeris_m, _ = hazard.levels_m(self.rows, sky, at, self.subsets[subset])
-        return self.rows, h0_m, ephemeris_m
+        found = self._ends[0]
+        hazard.weigh(self.rows, sky, at, at.distance_m, steps)
+        hazard.find_levels(self.rows, sky, at, at.distance_m, self.subsets[subset], found)
+        return self.rows, found.h0_m, found.ephemeris_m
 
     def lift(self, place: int, subset: int, steps: Ints, ceiling: Ints) -> bool:
         """Raise `steps` towards `ceiling` until one hazard is gone. False if it never is."""
         at = self.places[place]
         sky = self.views[at.view_index]
-        return hazard.lift(self.rows, sky, at, self.subsets[subset], steps, ceiling)
+        return hazard.lift(self.rows, sky, at, self.subsets[subset], steps, ceiling, self._ends)
 
 
 def geometry_of(
@@ -89,41 +86,52 @@ def geometry_of(
     receivers: int = MAX_RECEIVERS,
     paths: Sequence[Path] = (),
     hold_s: float = 0.0,
+    systems: Sequence[int] | None = None,
 ) -> Geometry:
     """The problem for the satellites now, and also `hold_s` later if that is not zero."""
     station_m, satellites_m, velocities_mps = (
         np.array(each, float, order="C") for each in (station_m, satellites_m, velocities_mps)
     )
     count, times_s = len(satellites_m), sorted({0.0, hold_s})
-    if count > hazard.MAX_SATELLITES:
-        raise GbasError(f"screening takes up to {hazard.MAX_SATELLITES} satellites, not {count}")
+    systems = (GPS,) * count if systems is None else tuple(map(int, systems))
+    if (most := max(map(systems.count, systems), default=0)) > hazard.MAX_SATELLITES:
+        limit = hazard.MAX_SATELLITES
+        raise GbasError(f"screening takes up to {limit} satellites of a system, not {most}")
     if not math.isfinite(station_m.sum() + satellites_m.sum() + velocities_mps.sum() + hold_s):
         raise GbasError("screening needs finite positions and velocities")
     if not 1 <= receivers <= MAX_RECEIVERS:
         raise GbasError(f"receivers must be from 1 to {MAX_RECEIVERS}, not {receivers}")
     paths = tuple(dict.fromkeys(Path(*path) for path in paths)) or (Path(),)
-    places, design = _places(config, paths * len(times_s), K_FFMD[receivers], k_md_e)
-    subsets = subsets_of(count, config.satellites_lost, config.ten_channels)
+    places, near, design = places_of(config, paths * len(times_s), K_FFMD[receivers], k_md_e)
+    subsets = subsets_of(systems, config.satellites_lost, config.ten_channels)
     if len(places) * len(subsets) > MAX_CASES:
         raise GbasError(
             f"{len(subsets)} subsets at {len(places)} places exceed the limit of {MAX_CASES} cases"
         )
     views = Satellite.grid(len(times_s) * len(paths), count)
+    views["clock"] = systems
     for index, time_s in enumerate(times_s):
         skies = views[index * len(paths) : (index + 1) * len(paths)]
         moved_m = satellites_m + time_s * velocities_mps
         _look(skies, paths, config.threat_model, station_m, moved_m, velocities_mps)
-    return Geometry(views, places, design, subsets, Row.zeros(count))
+    return Geometry(views, places, near, design, subsets, Row.zeros(count))
 
 
 @functools.lru_cache(maxsize=32)
-def subsets_of(count: int, lost: int, ten_channels: bool) -> Bools:
-    """Which satellites each subset holds, largest subsets first (Ramakrishnan 2)."""
-    tops = {count, min(count, _CHANNELS)} if ten_channels else {count}
-    sizes = {top - gone for top in tops for gone in range(lost + 1) if top - gone >= 4}
-    members = [each for size in sorted(sizes)[::-1] for each in combinations(range(count), size)]
-    subsets = np.zeros((len(members), count), bool)
-    for subset, each in zip(subsets, members, strict=True):
+def subsets_of(systems: tuple[int, ...], lost: int, ten_channels: bool) -> Bools:
+    """Which satellites each subset holds, largest subsets first (Ramakrishnan 2).
+
+    An aircraft may use one system alone, because it knows no other or has lost it.
+    """
+    everything = tuple(range(len(systems)))
+    pools = {tuple(at for at in everything if systems[at] == each) for each in systems}
+    members: set[tuple[int, ...]] = set()
+    for pool in pools | {everything}:
+        few = min(len(pool), _CHANNELS) if ten_channels and pool in pools else len(pool)
+        for size in {top - gone for top in (len(pool), few) for gone in range(lost + 1)}:
+            members.update(combinations(pool, size) if size >= 4 else ())
+    subsets = np.zeros((len(members), len(systems)), bool)
+    for subset, each in zip(subsets, sorted(members, key=lambda m: (-len(m), m)), strict=True):
         subset[list(each)] = True
     return subsets
 
@@ -151,32 +159,8 @@ def _look(
     if threat.ccd_credit:
         speeds_mps = relative_speeds_mps(*pierce_points(station_m, satellites_m, velocities_mps))
         seen = speeds_mps * gradients[:, None] > _CCD_RATE_MPS
+        if threat.slow_front_mps is not None:
+            seen = speeds_mps > threat.slow_front_mps
         caught_m = np.where(seen, _MODERATE_ERROR_M, np.inf)
         caught_m[speeds_mps > _FAST_MPS] = _FAST_ERROR_M
         skies["caught_m"][..., : len(enu)] = caught_m
-
-
-@functools.lru_cache(maxsize=8)
-def _places(
-    config: ScreeningConfig, paths: tuple[Path, ...], k_ffmd: float, k_md_e: float
-) -> tuple[Array[Place], Array[Place]]:
-    """Every place, by view and distance; and the design place of the first view."""
-    grid = product(range(len(paths)), config.decision_distances_m, config.approach_distances_m)
-    spots = [(0, config.design_distance_m, 0.0), *dict.fromkeys(grid)]
-    places = Place.zeros(len(spots))
-    places["speed_mps"], places["c"] = config.speed_mps, config.c
-    places["k_ffmd"], places["k_md_e"] = k_ffmd, k_md_e
-    for place, (view, decision_m, before_m) in zip(places, spots, strict=True):
-        path = paths[view]
-        tan_gpa = math.tan(math.radians(path.glide_path_angle_deg))
-        height_m = DECISION_HEIGHT_M + before_m * tan_gpa
-        place.view_index, place.tan_gpa = view, 0.0 if path.course_deg is None else tan_gpa
-        place.decision_m, place.distance_m = decision_m, decision_m + before_m
-        place.val_m = vertical_limit_m(float(path.fasval_m), height_m)
-        if config.tel_growth_m_per_km is None:
-            place.tel_m = config.tel_m * vertical_limit_m(CAT_I_VAL_M, height_m) / CAT_I_VAL_M
-        else:
-            place.tel_m = config.tel_m + config.tel_growth_m_per_km * before_m / 1000.0
-    return Place.array(
-        np.sort(places[1:], order=["view_index", "distance_m", "decision_m"])
-    ), places[:1]

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from gbas_air.errors import GbasError
 from gbas_air.ground.screening.config import ScreeningConfig
-from gbas_air.ground.screening.geometry import K_MD_E, Geometry, Path, geometry_of
+from gbas_air.ground.screening.geometry import K_MD_E, Geometry, geometry_of
 from gbas_air.ground.screening.parameters import Parameters
+from gbas_air.ground.screening.places import Path
 from gbas_air.ground.screening.stepwise import inflate_p_values, inflate_sigma_vig
 from gbas_air.ground.screening.targeted import inflate_targeted
 from gbas_air.integrity.projection import MAX_RECEIVERS
@@ -23,11 +24,13 @@ def screen(
     receivers: int = MAX_RECEIVERS,
     paths: Sequence[Path] = (),
     hold_s: float = 0.0,
+    systems: Sequence[int] | None = None,
 ) -> Parameters | None:
     """Values with which an aircraft refuses every unsafe subset, or None: withdraw the service.
 
     Positions and velocities are ECEF, a row for each corrected satellite. The result holds for
     each of `paths`, now and `hold_s` later. Send it as it is: a larger sigma moves the weights.
+    `systems` has 0 for each GPS satellite and 1 for each of Galileo; None is all GPS.
     """
     if not len(satellites_m) == len(velocities_mps) == len(nominal.sigma_pr_gnd_m):
         raise GbasError("screening needs a position, a velocity and a sigma for each satellite")
@@ -40,6 +43,7 @@ def screen(
         receivers=receivers,
         paths=paths,
         hold_s=hold_s,
+        systems=systems,
     )
     steps = inflate(config, geometry, nominal.steps())
     return None if steps is None else Parameters.from_steps(steps)

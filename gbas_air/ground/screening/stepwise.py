@@ -18,13 +18,13 @@ def inflate_sigma_vig(geometry: Geometry, nominal: Ints) -> Ints | None:
 
 def inflate_p_values(geometry: Geometry, nominal: Ints, config: ScreeningConfig) -> Ints | None:
     """sigma_pr_gnd protects the near runways, where P has little lever, and P the far ones."""
-    near = geometry.places[geometry.places["decision_m"] <= config.sigma_reach_m]
+    near = attrs.evolve(geometry, places=geometry.near)
     steps = nominal.copy()
     common, single = (
         np.minimum(steps_up(nominal.astype(float), 1.0 / factor).astype(np.int64), highest(nominal))
         for factor in (config.common_factor, config.single_factor)
     )
-    for part, protected in ((SIGMAS, attrs.evolve(geometry, places=near)), (P_VALUES, geometry)):
+    for part, protected in ((SIGMAS, near), (P_VALUES, geometry)):
         # Ramakrishnan's three steps, in his Figure 7.
         if not _lift_together(protected, steps, part, common):
             _lift_singly(protected, steps, part, single)

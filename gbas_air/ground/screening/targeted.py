@@ -1,5 +1,6 @@
 """Seo's targeted inflation: sigma_pr_gnd and P by linear programs, sparing the all-in-view VPL."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from gbas_air.integrity.projection import VERTICAL
 from gbas_air.jit import Floats, Ints
 
 _MAX_VARIANCE_M2 = (MAX_SIGMA_STEPS * SIGMA_STEP_M) ** 2
+_CROSSINGS_M = 1000.0  # Seo's spacing of x_cross. Each one tried costs a whole validation.
 
 
 class Program(NamedTuple):
@@ -66,27 +68,28 @@ def candidates(geometry: Geometry, nominal: Ints) -> dict[float, Ints]:
 
 
 def programs_of(geometry: Geometry, nominal: Ints) -> list[Program]:
-    """The programs of the places that have a hazard.
+    """The programs of the places that have a vertical hazard. `adjust` sees to the lateral ones.
 
     Each constraint of Seo 16 holds one P alone, so its solution is the largest lower bound.
     """
-    hazardous, programs = geometry.assess(nominal)["hazard"], []
-    for place in np.flatnonzero(hazardous.any(axis=1)).tolist():
+    refusing_m, programs = geometry.assess(nominal)["refusing_m"], []
+    for place in np.flatnonzero(refusing_m.any(axis=1)).tolist():
         at = geometry.places[place]
         costs = geometry.solve(place, 0, nominal)[0]["s"][:, VERTICAL] ** 2
         gains, needs_m2, p_values = [], [], np.zeros(len(costs))
-        for subset in np.flatnonzero(hazardous[place]).tolist():
+        for subset in np.flatnonzero(refusing_m[place]).tolist():
             rows, h0_m, ephemeris_m = geometry.solve(place, subset, nominal)
-            slopes = np.abs(rows["s"][:, VERTICAL])
+            slopes, val_m = np.abs(rows["s"][:, VERTICAL]), refusing_m[place, subset]
             gains.append(slopes**2)
-            needs_m2.append((at.val_m**2 - h0_m**2) / at.k_ffmd**2)
+            needs_m2.append((val_m**2 - h0_m**2) / at.k_ffmd**2)
             critical = _critical(slopes, nominal)
             lever_m = slopes[critical] * at.distance_m
-            lacking = (at.val_m - ephemeris_m) / lever_m if lever_m else np.inf
+            lacking = (val_m - ephemeris_m) / lever_m if lever_m else np.inf
             p_values[critical] = max(p_values[critical], rows["p_value"][critical] + lacking)
-        programs.append(
-            Program(at.distance_m, costs, np.array(gains), np.array(needs_m2), p_values)
-        )
+        distance_m = at.distance_m
+        if at.far_m > distance_m:
+            distance_m = _CROSSINGS_M * math.ceil(distance_m / _CROSSINGS_M)
+        programs.append(Program(distance_m, costs, np.array(gains), np.array(needs_m2), p_values))
     return programs
 
 

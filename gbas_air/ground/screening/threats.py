@@ -9,6 +9,7 @@ from gbas_air.errors import GbasError
 from gbas_air.settings import between
 
 MAX_GRADIENT_MM_KM = 10_000.0
+_CONUS_MM_KM = ((15.0, 375.0), (65.0, 425.0))
 
 
 def _curve(points: Iterable[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
@@ -36,11 +37,14 @@ class ThreatModel:
     """The narrowest front. With `max_delay_m` it caps the gradient."""
     ccd_credit: bool = False
     """Whether the station's CCD monitor is trusted to cut short the error of a fast front."""
+    slow_front_mps: float | None = attrs.field(default=None, validator=between(0.0, 110.0))
+    """The speed under which that monitor is blind. None works it out from the gradient (Seo)."""
 
 
 THREATS = {
-    "conus": ThreatModel(
-        gradients_mm_km=((15.0, 375.0), (65.0, 425.0)), max_delay_m=50.0, ccd_credit=True
+    "conus": ThreatModel(gradients_mm_km=_CONUS_MM_KM, max_delay_m=50.0, ccd_credit=True),
+    "ramakrishnan": ThreatModel(
+        gradients_mm_km=_CONUS_MM_KM, max_delay_m=50.0, ccd_credit=True, slow_front_mps=40.0
     ),
     "konno": ThreatModel(gradients_mm_km=((0.0, 400.0),), ccd_credit=True),
     "bria": ThreatModel(gradients_mm_km=((0.0, 400.0),)),

@@ -1,12 +1,14 @@
 """The assumptions of an availability study. The defaults are Konno's."""
 
 import math
+from itertools import compress
 from typing import Any
 
 import attrs
 import numpy as np
 
 from gbas_air.errors import GbasError
+from gbas_air.gnss.almanac import Almanac
 from gbas_air.gnss.signals import iono_ratio
 from gbas_air.ground.screening.geometry import K_MD_E
 from gbas_air.integrity.levels import K_FFMD
@@ -56,6 +58,8 @@ class AvailabilityStudy:
     step_s: float = _number(300.0, 1.0, 86_400.0)
     outages: tuple[float, ...] = attrs.field(default=(0.983, 0.006, 0.010, 0.001), converter=tuple)
     """The probability that 0, 1, ... satellites of the constellation are out (Table 5-3)."""
+    systems: str = one_of("systems", "G", "GE", default="G")
+    """GE adds a nominal Galileo to an almanac that has none."""
 
     def __attrs_post_init__(self) -> None:
         valid = all(0.0 <= each <= 1.0 for each in self.outages) and sum(self.outages) < 1 + 1e-9
@@ -63,6 +67,11 @@ class AvailabilityStudy:
             raise GbasError(
                 f"outages needs 1 to {MAX_OUTAGES + 1} probabilities that add up to at most 1"
             )
+
+    def usable(self, almanac: Almanac) -> Almanac:
+        """The satellites that send the service's signals."""
+        sending = almanac.sends("L1" if self.service.startswith("gast") else "L5")
+        return attrs.evolve(almanac, orbits=tuple(compress(almanac.orbits, sending)))
 
     def chances(self, satellites: int) -> Floats:
         """`[n, j]`: the probability that a given j of n satellites in view are out, and no other.

@@ -48,7 +48,8 @@ def facts(summary: dict[str, Any]) -> dict[str, str]:
 def title_of(found: Survey) -> str:
     count, first = len(found.sites), found.sites[0]
     where = f"{count} points" if count > 1 else Location(first.latitude_deg, first.longitude_deg)
-    return f"Availability of {found.study.service} at {where}"
+    systems = {"G": "", "E": " on Galileo", "GE": " on GPS and Galileo"}[found.summary["systems"]]
+    return f"Availability of {found.study.service}{systems} at {where}"
 
 
 def write_survey(found: Survey, folder: PathLike, hideouts: Hideouts | None = None) -> None:
@@ -76,7 +77,9 @@ def _draw_day(page: Page, found: Survey) -> None:
     loss.set_yscale("symlog", linthresh=1e-6, linscale=0.5)
     loss.set(ylabel="unavailability", ylim=(0.0, 1.5))
     count.plot(hours, epochs["satellites"], color=BLUE, lw=1.0, drawstyle="steps-mid")
-    count.set(ylabel="satellites in view", xlabel=_HOURS, xlim=(0, 24), xticks=range(0, 25, 3))
+    count.set(
+        ylabel="usable satellites in view", xlabel=_HOURS, xlim=(0, 24), xticks=range(0, 25, 3)
+    )
     count.yaxis.get_major_locator().set_params(integer=True)
     page.figure(figure, "Dashed: VAL. Unavailability is weighted over the satellite outages.")
 

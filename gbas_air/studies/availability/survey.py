@@ -17,7 +17,7 @@ from gbas_air.records import Array, Record
 from gbas_air.studies.availability.config import AvailabilityStudy
 from gbas_air.studies.availability.sweep import Epoch, Model, sweep
 from gbas_air.studies.runner import run_chunks
-from gbas_air.studies.skies import VERSION, Location, day_s
+from gbas_air.studies.skies import VERSION, Location, day_s, systems_in, with_systems
 
 MAX_SKIES = 25_000_000  # sites times epochs
 MAX_SATELLITES = 60  # an outage is a bit of an integer
@@ -49,6 +49,7 @@ class Survey:
         summary = {
             "version": VERSION,
             "service": self.study.service,
+            "systems": systems_in(self.almanac),
             "satellites": len(self.almanac.orbits),
             "sites": len(sites),
             "availability": float(values.mean()),
@@ -76,6 +77,7 @@ def survey_sites(
 ) -> Survey:
     """`survey_sites(conus_sites(), AvailabilityStudy(service="dfree")).summary` (Konno 5-13)."""
     study, almanac = study or AvailabilityStudy(), almanac or nominal_almanac()
+    almanac = with_systems(almanac, study.systems)
     if not 0 < (skies := len(sites) * len(day_s(study.step_s))) <= MAX_SKIES:
         raise GbasError(f"sites times epochs must be from 1 to {MAX_SKIES}, not {skies}")
     chunks = [sites[at : at + _SITES_A_CHUNK] for at in range(0, len(sites), _SITES_A_CHUNK)]
@@ -104,11 +106,15 @@ class Day:
 
     @classmethod
     def of(cls, study: AvailabilityStudy, almanac: Almanac) -> "Day":
-        systems, clocks = np.unique([name[0] for name in almanac.satellites], return_inverse=True)
-        if len(systems) > 2 or len(clocks) > MAX_SATELLITES:
-            raise GbasError(f"the limit is two constellations and {MAX_SATELLITES} satellites")
-        satellites_m = almanac.positions_m(almanac.time_s + day_s(study.step_s))
-        return cls(satellites_m, clocks, study.models(), study.chances(len(clocks)))
+        if (count := len(almanac.orbits)) > MAX_SATELLITES:
+            raise GbasError(f"the limit is {MAX_SATELLITES} satellites, not {count}")
+        # One without the service's signals is as if never in view, but takes its share of outages.
+        usable = study.usable(almanac)
+        if not usable.orbits:
+            raise GbasError(f"no satellite of the almanac has L5, which {study.service} needs")
+        clocks = np.unique([name[0] for name in usable.satellites], return_inverse=True)[1]
+        satellites_m = usable.positions_m(almanac.time_s + day_s(study.step_s))
+        return cls(satellites_m, clocks, study.models(), study.chances(count))
 
     def at(self, site: Location) -> Array[Epoch]:
         """Each epoch's satellite count, all-in-view VPL and instantaneous availability."""

@@ -1,15 +1,17 @@
 """Screens every epoch of a day at one site, and counts what stays available."""
 
 import functools
+import logging
+import math
 from typing import Any
 
 import attrs
 import numpy as np
 
-from gbas_air.errors import GbasError
 from gbas_air.files import PathLike
 from gbas_air.gnss.almanac import Almanac, nominal_almanac
-from gbas_air.ground.screening.config import ScreeningConfig
+from gbas_air.gnss.satellites import SYSTEM_LETTERS
+from gbas_air.ground.screening.config import AS_PUBLISHED, ScreeningConfig
 from gbas_air.ground.screening.geometry import K_MD_E, Geometry, geometry_of
 from gbas_air.ground.screening.hazard import Outcome
 from gbas_air.ground.screening.parameters import Parameters
@@ -19,8 +21,9 @@ from gbas_air.integrity.sigmas import GROUND_A2_M, sigma_ground_m
 from gbas_air.jit import Floats, Ints
 from gbas_air.records import Array, Record
 from gbas_air.settings import between, one_of
+from gbas_air.studies.checkpoint import Checkpoint
 from gbas_air.studies.runner import run_chunks
-from gbas_air.studies.skies import VERSION, Location, day_s, motion
+from gbas_air.studies.skies import VERSION, Location, day_s, motion, systems_in, with_systems
 
 _GROUND_MODELS = ("seo", *(f"gad-{letter}{count}" for letter in "abc" for count in "234"))
 _EPOCHS_A_CHUNK = 24
@@ -60,9 +63,15 @@ class ScreeningStudy:
     k_md_e: float = attrs.field(default=K_MD_E, validator=between(0.0, 12.75))
     ground: str = one_of("ground model", *_GROUND_MODELS, default="seo")
     """sigma_pr_gnd: seo, or an accuracy designator with its receivers, such as gad-c3."""
+    systems: str = one_of("systems", "G", "GE", default="G")
+    """GE adds a nominal Galileo to an almanac that has none."""
 
     def problem(
-        self, site: Location, satellites_m: Floats, velocities_mps: Floats
+        self,
+        site: Location,
+        satellites_m: Floats,
+        velocities_mps: Floats,
+        systems: Ints | None = None,
     ) -> tuple[Geometry, Ints]:
         """One epoch's geometry and nominal broadcast steps, from the whole constellation."""
         elevations_deg = site.elevations_deg(satellites_m)
@@ -84,6 +93,7 @@ class ScreeningStudy:
             velocities_mps[seen],
             k_md_e=self.k_md_e,
             receivers=receivers,
+            systems=None if systems is None else systems[seen].tolist(),
         )
         return geometry, Parameters(1e-6 * self.sigma_vig_mm_km, sigmas_m[seen], p_value).steps()
 
@@ -104,6 +114,9 @@ class ScreenedDay:
         return {
             "version": VERSION,
             **attrs.asdict(self.site),
+            "systems": systems_in(self.almanac),
+            "grid_only": screening.grid_only,
+            "lateral": math.isfinite(screening.lateral_tel_m),
             "method": screening.method,
             "threat": "own" if screening.own_threat else screening.threat,
             "c": screening.c,
@@ -119,7 +132,9 @@ class ScreenedDay:
     def problem_at(self, elapsed_s: float) -> tuple[Geometry, Ints]:
         """The geometry and nominal steps at any time."""
         positions_m, velocities_mps = motion(self.almanac, np.array([elapsed_s]))
-        return self.study.problem(self.site, positions_m[0], velocities_mps[0])
+        return self.study.problem(
+            self.site, positions_m[0], velocities_mps[0], _systems(self.almanac)
+        )
 
 
 def screen_day(
@@ -134,10 +149,10 @@ def screen_day(
 ) -> ScreenedDay:
     """`screen_day(Location(40.6925, -74.1687)).summary["availability"]`."""
     study, almanac = study or ScreeningStudy(), almanac or nominal_almanac()
-    if len({name[0] for name in almanac.satellites}) > 1:
-        raise GbasError("screening takes one constellation")
-    elapsed_s = day_s(study.step_s)
+    almanac, elapsed_s = with_systems(almanac, study.systems), day_s(study.step_s)
     chunks = np.split(elapsed_s, range(_EPOCHS_A_CHUNK, len(elapsed_s), _EPOCHS_A_CHUNK))
+    if checkpoint is not None:
+        study = _as_begun(checkpoint, site, study, almanac, chunks)
     work = functools.partial(_screen_epochs, site, study, almanac)
     parts: list[Array[Epoch]] = run_chunks(
         work,
@@ -159,6 +174,28 @@ def vpl_m(outcomes: Array[Outcome]) -> Floats:
     return np.asarray(np.maximum(outcomes["h0_m"], outcomes["ephemeris_m"]))
 
 
+def _as_begun(
+    checkpoint: PathLike,
+    site: Location,
+    study: ScreeningStudy,
+    almanac: Almanac,
+    chunks: list[Floats],
+) -> ScreeningStudy:
+    """What this call meant with the first release's defaults, if that began the file."""
+    earlier = attrs.evolve(study, screening=attrs.evolve(study.screening, **AS_PUBLISHED))
+    work = functools.partial(_screen_epochs, site, earlier, almanac)
+    if earlier == study or not Checkpoint(checkpoint, (work, chunks)).is_begun():
+        return study
+    logging.getLogger("gbas_air").warning(
+        "Going on as %s began: with the vertical alone, at the grid's points only.", checkpoint
+    )
+    return earlier
+
+
+def _systems(almanac: Almanac) -> Ints:
+    return np.array([SYSTEM_LETTERS.index(name[0]) for name in almanac.satellites])
+
+
 def _screen_epochs(
     site: Location, study: ScreeningStudy, almanac: Almanac, times_s: Floats
 ) -> Array[Epoch]:
@@ -167,15 +204,21 @@ def _screen_epochs(
         if kind == np.float64:
             epochs[name] = np.nan
     epochs["elapsed_s"] = times_s
-    for epoch, *sky in zip(epochs, *motion(almanac, times_s), strict=True):
-        geometry, nominal = study.problem(site, *sky)
+    systems = _systems(almanac)
+    for epoch, satellites_m, velocities_mps in zip(epochs, *motion(almanac, times_s), strict=True):
+        geometry, nominal = study.problem(site, satellites_m, velocities_mps, systems)
         epoch.subsets, epoch.satellites = geometry.subsets.shape
         if not len(geometry.subsets):
             continue
+        steps: Ints | None = nominal
+        epoch.nominal_unsafe = _unsafe(geometry, nominal)
         _count(epoch, "nominal_", geometry, nominal)
-        if (steps := inflate(study.screening, geometry, nominal)) is None:
+        if epoch.nominal_unsafe:
+            steps = inflate(study.screening, geometry, nominal)
+        if steps is None:
             epoch.withdrawn = True
             continue
+        epoch.unsafe = epoch.nominal_unsafe if steps is nominal else _unsafe(geometry, steps)
         epoch.available = _count(epoch, "", geometry, steps)
         sent = Parameters.from_steps(steps)
         epoch.sigma_vig_mm_km = 1e6 * sent.sigma_vig
@@ -184,12 +227,15 @@ def _screen_epochs(
     return epochs
 
 
+def _unsafe(geometry: Geometry, steps: Ints) -> int:
+    return int(geometry.assess(steps)["hazard"].any(axis=0).sum())
+
+
 def _count(epoch: Epoch, prefix: str, geometry: Geometry, steps: Ints) -> bool:
     """Enter what these steps let an aircraft do. Returns whether it approves all in view."""
     outcomes = geometry.at_design(steps)
     approved = outcomes["approved"]
     setattr(epoch, f"{prefix}approved", approved.sum())
-    setattr(epoch, f"{prefix}unsafe", geometry.assess(steps)["hazard"].any(axis=0).sum())
     setattr(epoch, f"{prefix}vpl_m", vpl_m(outcomes)[0])
     worst_m = outcomes["miev_m"][approved].max() if approved.any() else np.nan
     setattr(epoch, f"{prefix}miev_m", worst_m)

@@ -6,8 +6,9 @@ import numpy as np
 
 from gbas_air.files import PathLike
 from gbas_air.formats.page import BLUE, GREY, INK, ORANGE, RED, Page, new_figure
-from gbas_air.ground.screening.hazard import Outcome, Place
+from gbas_air.ground.screening.hazard import Outcome
 from gbas_air.ground.screening.parameters import Parameters
+from gbas_air.ground.screening.places import Place
 from gbas_air.ground.screening.screen import inflate
 from gbas_air.records import Array
 from gbas_air.studies.screening.day import ScreenedDay, vpl_m
@@ -25,6 +26,8 @@ def facts(day: ScreenedDay) -> dict[str, str]:
     summary = day.summary
     return {
         "method": f"{summary['method']}, {summary['threat']} threat, c = {summary['c']:g}",
+        "systems": summary["systems"],
+        "protected": _protected(day),
         "availability, all in view": f"{summary['availability']:.2%}",
         "subsets approved": f"{summary['approved_subsets']:.2%}",
         "epochs needing inflation": f"{summary['epochs_needing_inflation']} of {len(day.epochs)}",
@@ -33,13 +36,22 @@ def facts(day: ScreenedDay) -> dict[str, str]:
     }
 
 
+def _protected(day: ScreenedDay) -> str:
+    config = day.study.screening
+    axes = "vertical and lateral" if day.summary["lateral"] else "vertical only"
+    if config.grid_only:
+        return f"{axes}, at the grid's points and not between them"
+    near_m, far_m = min(config.decision_distances_m), max(config.decision_distances_m)
+    return f"{axes}, for decision points {near_m:g} to {far_m:g} m away"
+
+
 def write_day(day: ScreenedDay, folder: PathLike, at_s: float | None = None) -> None:
     """report.html, epochs.csv and summary.json. `at_s` picks the epoch shown subset by subset."""
     epochs, page = day.epochs, Page(f"Geometry screening at {day.site}")
     if remaining := day.summary["unsafe_remaining"]:
         page.verdict(f"An aircraft would approve {remaining} unsafe subsets.", "bad")
     else:
-        page.verdict("No unsafe subset is approved at any epoch or distance of the grid.", "good")
+        page.verdict(f"No unsafe subset is approved at these epochs: {_protected(day)}.", "good")
     page.facts(facts(day))
     if at_s is None:
         at_s = float(epochs["elapsed_s"][np.argmax(epochs["nominal_unsafe"])])
@@ -56,7 +68,7 @@ def _over_the_day(page: Page, day: ScreenedDay, place: Place) -> None:
     figure, axes = new_figure(2 + len(inflated), sharex=True)
     for each, name, label, limit, limit_m in (
         (axes[0], "vpl_m", "VPL, all in view (m)", "VAL", place.val_m),
-        (axes[1], "miev_m", "worst approved MIEV (m)", "TEL", place.tel_m),
+        (axes[1], "miev_m", "worst approved MIEV (m)", "TEL", place.vertical.least_m),
     ):
         each.plot(hours, epochs[f"nominal_{name}"], color=GREY, lw=1.0, label="nominal")
         each.plot(hours, epochs[name], color=BLUE, lw=1.0, label="as broadcast")
@@ -107,7 +119,7 @@ def _draw_subsets(axes: Any, outcomes: Array[Outcome], place: Place) -> None:
         ("refused", ~approved, GREY),
     )
     for each, values_m, label, limit_m in (
-        (axes[0], outcomes["miev_m"], "MIEV (m)", place.tel_m),
+        (axes[0], outcomes["miev_m"], "MIEV (m)", place.vertical.least_m),
         (axes[1], vpl_m(outcomes), "VPL (m)", place.val_m),
     ):
         top_m, style = 2.5 * limit_m, {"ms": 4, "rasterized": len(outcomes) > 500}

@@ -1,15 +1,19 @@
+from itertools import compress
+
 import attrs
 import numpy as np
 import pytest
 
 from gbas_air.errors import GbasError
 from gbas_air.ground.screening.config import ScreeningConfig
-from gbas_air.ground.screening.geometry import Path, geometry_of, subsets_of
+from gbas_air.ground.screening.geometry import geometry_of, subsets_of
 from gbas_air.ground.screening.parameters import Parameters
 from gbas_air.ground.screening.pierce import pierce_points
+from gbas_air.ground.screening.places import Path
+from gbas_air.ground.screening.screen import screen
 from gbas_air.ground.screening.threats import ThreatModel
-from tests.ground.screening.skies import NEWARK, newark
-from tools.plain.studies import Sky
+from tests.ground.screening.skies import NEWARK, newark, published
+from tools.plain.studies import Sky, pair_speeds
 
 TABLE_1_M = [0.84, 0.72, 0.26, 1.08, 0.28, 0.26, 0.26]
 
@@ -33,9 +37,35 @@ def test_the_levels_are_those_of_seo_table_3(changes, h0_m, ephemeris_m):
     assert in_view["ephemeris_m"] == pytest.approx(ephemeris_m, abs=0.01)
 
 
-def test_seven_of_seos_29_subsets_are_refused_and_three_unsafe_ones_are_not():
+def seo_numbers(chosen):
+    """He numbers all in view 1, then without satellite 1, without 1 and 2, and so on."""
+    lost = [tuple(np.flatnonzero(~each)) for each in subsets_of((0,) * 7, 2, False)]
+    return sorted(sorted(lost).index(each) + 1 for each in compress(lost, chosen))
+
+
+def test_the_refused_and_the_unsafe_subsets_are_those_that_seo_numbers():
     found = outcomes(c=0.5)
-    assert (len(found), (~found["approved"]).sum(), found["hazard"].sum()) == (29, 7, 3)
+    assert seo_numbers(~found["approved"]) == [7, 10, 12, 17, 19, 23, 26]
+    assert seo_numbers(found["hazard"]) == [6, 16, 25]
+
+
+def test_our_sigma_vig_and_seos_refuse_the_same_subsets():
+    sky, nominal = newark(p_value=0.00018)
+    ours = screen(published(c=0.5), *sky, nominal)
+    approved = [
+        outcomes(each)["approved"] for each in (ours, attrs.evolve(ours, sigma_vig=14.1e-6))
+    ]
+    assert approved[0].tolist() == approved[1].tolist()
+    assert (~approved[0]).sum() == 19
+
+
+def test_ramakrishnans_monitor_sees_a_front_from_40_metres_a_second():
+    sky, _ = newark()
+    speeds_mps = pair_speeds(NEWARK, *sky[1:])
+    caught_m = geometry_of(published(threat="ramakrishnan"), *sky).views[0]["caught_m"][:, :7]
+    assert ((speeds_mps > 40) & (speeds_mps < 53)).any()  # too slow for Seo's
+    expected_m = np.select([speeds_mps > 110, speeds_mps > 40], [2.5, 4.0], np.inf)
+    assert caught_m.tolist() == expected_m.tolist()
 
 
 @pytest.mark.parametrize(
@@ -76,19 +106,19 @@ def test_an_overhead_pierce_point_moves_at_the_satellites_speed_scaled_by_height
     [(9, False, 46), (9, True, 46), (12, False, 79), (12, True, 794), (5, False, 6), (3, False, 0)],
 )
 def test_subsets_are_counted_by_the_binomial_sums(count, ten_channels, expected):
-    subsets = subsets_of(count, 2, ten_channels)
+    subsets = subsets_of((0,) * count, 2, ten_channels)
     assert len(subsets) == len({each.tobytes() for each in subsets}) == expected
 
 
 def test_the_limits_grow_along_the_approach():
     sky, _ = newark()
     grid = {"decision_distances_m": [3000], "approach_distances_m": [0, 7000]}
-    places = geometry_of(ScreeningConfig(**grid), *sky).places
+    places = geometry_of(published(**grid), *sky).places
     assert places["distance_m"].tolist() == [3000, 10_000]
     assert places["val_m"] == pytest.approx([10.0, 43.35])
-    assert places["tel_m"] == pytest.approx([28.78, 28.78 * 4.335])
-    places = geometry_of(ScreeningConfig(**grid, tel_growth_m_per_km=10.0), *sky).places
-    assert places["tel_m"] == pytest.approx([28.78, 98.78])
+    assert places["vertical"]["least_m"] == pytest.approx([28.78, 28.78 * 4.335])
+    places = geometry_of(published(**grid, tel_growth_m_per_km=10.0), *sky).places
+    assert places["vertical"]["least_m"] == pytest.approx([28.78, 98.78])
 
 
 def test_values_are_rounded_up_to_broadcast_steps():
@@ -111,6 +141,7 @@ def test_values_that_cannot_be_broadcast_are_refused(values):
         {"decision_distances_m": []},
         {"approach_distances_m": [-1.0]},
         {"approach_distances_m": range(81)},
+        {"lateral_tel_m": 0.0},
         {"satellites_lost": 4},
         {"satellites_lost": 1.5},
     ],

@@ -1,7 +1,9 @@
 """The station screens, the values travel in Types 1 and 2, and the receiver itself refuses."""
 
 import functools
+import gzip
 from itertools import combinations
+from pathlib import Path
 
 import attrs
 import numpy as np
@@ -9,6 +11,7 @@ import pytest
 
 from gbas_air.ground.config import StationConfig
 from gbas_air.ground.screening.config import ScreeningConfig
+from gbas_air.ground.station import Station
 from gbas_air.receiver.config import ReceiverConfig
 from gbas_air.receiver.receiver import Receiver
 from gbas_air.runs.fly.flying import simulate
@@ -17,9 +20,10 @@ from gbas_air.sim.scenario import Scenario
 from gbas_air.sim.scenario_file import load_scenario, scenario_toml
 from gbas_air.sim.sections import Site, SkySettings
 from gbas_air.vdb.fas import FinalApproach
-from tests.ground.screening.skies import NEWARK
+from tests.ground.screening.skies import NEWARK, published
 
 TEL_M = 28.78
+SAVED = Path(__file__).parents[2] / "fixtures" / "v1" / "screening-station.json.gz"
 
 
 def scenario_with(screening):
@@ -69,6 +73,26 @@ def test_targeted_inflation_keeps_the_whole_sky_usable():
     assert at_decision_height("targeted")[()].valid
 
 
+def test_a_station_with_galileo_still_protects_a_receiver_without_it():
+    scenario = scenario_with(ScreeningConfig(method="targeted", threat="bria")).with_systems("GE")
+    recording = simulate(scenario).recording
+    assert Receiver(scenario.receiver).run(recording)[-1].valid
+    gps_only = attrs.evolve(scenario.receiver, systems="G")
+    for lost in (lost for lost, output in at_decision_height("none").items() if unsafe(output)):
+        observations = recording.observations.select(slice(None))
+        for name in ("code_m", "carrier_m"):
+            observations.rows[name][-4:, list(lost)] = np.nan
+        output = Receiver(gps_only).run(attrs.evolve(recording, observations=observations))[-1]
+        assert output.position_valid
+        assert not unsafe(output)
+
+
+def test_a_version_1_saved_station_goes_on_screening_only_its_grid():
+    station = Station.restore(gzip.decompress(SAVED.read_bytes()))
+    assert station.config.screening == published(method="targeted")
+    assert Station.restore(station.save()).config == station.config
+
+
 def test_a_withdrawn_service_gives_no_guidance():
     scenario = scenario_with(ScreeningConfig(threat="brazil"))
     output = Receiver(scenario.receiver).run(simulate(scenario).recording)[-1]
@@ -83,5 +107,6 @@ def test_a_scenario_file_switches_screening_on(tmp_path):
     )
     scenario = load_scenario(tmp_path / "a.toml")
     assert scenario.station.screening.threat_model.gradients_mm_km == ((0.0, 500.0),)
+    assert scenario.station.screening.grid_only  # as version 1 meant it
     (tmp_path / "b.toml").write_text(scenario_toml(scenario))
     assert load_scenario(tmp_path / "b.toml").station == scenario.station

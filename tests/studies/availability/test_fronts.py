@@ -34,6 +34,11 @@ def test_the_first_epoch_agrees_with_konnos_procedure_step_by_step():
     assert found.triplets[: len(triplets)] == pytest.approx(np.array(triplets), abs=0.1)
 
 
-def test_at_memphis_pairs_can_hide_a_front_and_triplets_cannot():
-    summary = find_hideouts(Location(*MEMPHIS), nominal_almanac()).summary
-    assert summary["hidden_pairs"] > summary["hidden_triplets"] == 0
+def test_at_memphis_a_search_finds_triplets_or_none_by_when_it_starts():
+    almanac = nominal_almanac(greenwich_deg=291.187)
+    found = [
+        find_hideouts(Location(*MEMPHIS), almanac, start_s=start_s).summary
+        for start_s in range(0, 600, 100)
+    ]
+    assert all(each["hidden_pairs"] > each["hidden_triplets"] for each in found)
+    assert {each["hidden_triplets"] > 0 for each in found} == {False, True}

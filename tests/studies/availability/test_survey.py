@@ -92,6 +92,25 @@ def test_galileo_has_a_clock_of_its_own():
     assert day.at(Location(*WEAK))["vpl_m"][0] == pytest.approx(expected_m)
 
 
+def test_only_satellites_with_l5_serve_dual_frequency_but_all_take_their_share_of_outages():
+    almanac = nominal_almanac("gps-30-mixed")
+    day = Day.of(AvailabilityStudy(service="ifree", step_s=21_600.0), almanac)
+    skies_m = almanac.positions_m(21_600.0 * np.arange(4))
+    skies_m[:, ~almanac.sends("L5")] = -Location(*WEAK).position_m  # under the station's feet
+    expected = [plain_studies.instantaneous_availability(WEAK, each, ["ifree"]) for each in skies_m]
+    assert day.at(Location(*WEAK))["availability"] == pytest.approx(expected, abs=1e-10)
+    assert Day.of(AvailabilityStudy(service="gast-d"), almanac).satellites_m.shape[1] == 30
+
+
+def test_the_flag_and_a_version_2_file_add_galileo_as_the_older_flag_does(cli):
+    study = ("study", "availability", "--site", *WEAK, "--json")
+    flags = (*study, "--service", "ifree", "--step-s", 7200)
+    both = cli(*flags, "--systems", "ge").json
+    assert (both["systems"], both["satellites"]) == ("GE", 48)
+    assert both == cli(*flags, "--galileo").json
+    assert both == cli(*study, "--settings", SAMPLE.parents[1] / "v2" / SAMPLE.name).json
+
+
 def test_the_chances_of_all_outages_add_up_to_one():
     for seen, chances in enumerate(AvailabilityStudy().chances(24)):
         total = sum(math.comb(seen, lost) * chance for lost, chance in enumerate(chances))

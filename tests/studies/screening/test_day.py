@@ -1,5 +1,6 @@
 import csv
 import json
+import math
 from pathlib import Path
 
 import pytest
@@ -16,7 +17,7 @@ SAMPLE = Path(__file__).parents[2] / "fixtures" / "v1" / "screening-study.toml"
 
 @pytest.mark.parametrize(("site", "published"), [(NEWARK, 0.951), (MEMPHIS, 0.954)])
 def test_the_share_of_subsets_approved_without_inflation_is_seos(site, published):
-    summary = screen_day(site, ScreeningStudy(screening=ScreeningConfig(method="none"))).summary
+    summary = screen_day(site, ScreeningStudy(screening=published(method="none"))).summary
     assert summary["approved_subsets"] == pytest.approx(published, abs=0.003)
     assert (summary["epochs"], summary["availability"]) == (1440, 1.0)
     assert summary["unsafe_remaining"] == summary["unsafe_before"] > 0
@@ -68,7 +69,7 @@ def test_the_command_reads_version_1_settings_and_writes_its_files(cli, tmp_path
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("version = 2", "version 2"),
+        ("version = 3", "version 3"),
         ("step_s = 0.5", "step_s must be from 1"),
         ("[screening]\nmetod = 'none'", "did you mean 'method'"),
     ],
@@ -84,5 +85,20 @@ def test_a_bad_site_or_constellation_is_refused():
         Location(float("nan"), 0.0)
     with pytest.raises(GbasError, match="no such almanac"):
         load_constellation("gps-25")
-    with pytest.raises(GbasError, match="one constellation"):
-        screen_day(NEWARK, almanac=load_constellation("gps-24", galileo=True))
+
+
+def test_galileo_makes_up_what_screening_costs_gps(cli):
+    flags = ("study", "screening", "--step-s", 3600, "--json", "--systems")
+    gps, both = (cli(*flags, systems).json for systems in ("G", "GE"))
+    assert (both["systems"], both["unsafe_remaining"]) == ("GE", 0)
+    assert both["unsafe_before"] > gps["unsafe_before"]  # each system may be used alone
+    assert both["approved_subsets"] > gps["approved_subsets"]
+
+
+def test_version_1_settings_protect_the_grid_and_version_2_everything():
+    first, second = (
+        read_study(SAMPLE.parents[1] / each / SAMPLE.name, ScreeningStudy) for each in ("v1", "v2")
+    )
+    assert (first.screening.grid_only, first.screening.lateral_tel_m) == (True, math.inf)
+    assert (second.screening.grid_only, second.screening.lateral_tel_m) == (False, 100.0)
+    assert second.systems == "GE"
