@@ -11,7 +11,7 @@ import numpy as np
 
 from gbas_air.files import write_text
 from gbas_air.gnss.almanac import nominal_almanac
-from gbas_air.ground.screening.config import ScreeningConfig
+from gbas_air.ground.screening.config import AS_PUBLISHED, ScreeningConfig
 from gbas_air.ground.screening.parameters import Parameters
 from gbas_air.ground.screening.screen import inflate
 from gbas_air.ground.screening.targeted import adjust, candidates
@@ -21,8 +21,7 @@ from gbas_air.studies.availability.fronts import STEP_S, find_hideouts
 from gbas_air.studies.availability.region import conus_sites
 from gbas_air.studies.availability.survey import survey_sites
 from gbas_air.studies.screening.day import ScreeningStudy, screen_day, vpl_m
-from gbas_air.studies.skies import Location, day_s, motion
-from tools.plain.studies import Sky
+from gbas_air.studies.skies import Location, motion
 
 PAGE = Path(__file__).parents[2] / "docs" / "published-figures.md"
 START, END = "<!-- table -->\n", "<!-- end of table -->\n"
@@ -33,8 +32,8 @@ SITES = {
     "JFK": Location(40.6413, -73.7781),
     "Los Angeles": Location(33.9416, -118.4085),
 }
-SEO_S = 47_467.79
-METHODS = ("sigma-vig", "targeted", "p-value")
+SEO_S, KONNO_GREENWICH_DEG = 47_467.79, 291.187
+METHODS = ("sigma-vig", "targeted")
 TABLE_1_M = (0.84, 0.72, 0.26, 1.08, 0.28, 0.26, 0.26)
 
 
@@ -47,16 +46,7 @@ def percent(*shares, digits=1):
 
 
 def study_of(method, **settings):
-    return ScreeningStudy(screening=ScreeningConfig(method=method, **settings))
-
-
-def problems(study, elapsed_s):
-    """Newark's geometry, nominal steps and satellites in view at each time."""
-    site = SITES["Newark"]
-    for satellites_m, velocities_mps in zip(*motion(nominal_almanac(), elapsed_s), strict=True):
-        seen = site.elevations_deg(satellites_m) >= study.mask_deg
-        sky = satellites_m[seen], velocities_mps[seen]
-        yield *study.problem(site, satellites_m, velocities_mps), sky
+    return ScreeningStudy(screening=ScreeningConfig(method=method, **AS_PUBLISHED, **settings))
 
 
 @functools.cache
@@ -66,7 +56,8 @@ def day(site, method, c=1.0):
 
 def seo_epoch(method):
     study = study_of(method, c=0.5)
-    geometry, nominal, _ = next(problems(study, np.array([SEO_S])))
+    (satellites_m,), (velocities_mps,) = motion(nominal_almanac(), np.array([SEO_S]))
+    geometry, nominal = study.problem(SITES["Newark"], satellites_m, velocities_mps)
     return geometry, nominal, inflate(study.screening, geometry, nominal)
 
 
@@ -80,7 +71,7 @@ def seo_inflation():
     found, sent = geometry.at_design(nominal), Parameters.from_steps(targeted)
     counts = (~found["approved"]).sum(), (found["miev_m"] > 28.78).sum(), found["hazard"].sum()
     yield "Seo Fig. 3: subsets refused, over TEL, unsafe", "7, 10, 3", listed(counts, "d"), "a"
-    yield "Seo Table 1: sigma_pr_gnd (m)", listed(TABLE_1_M), listed(sent.sigma_pr_gnd_m), "a, b"
+    yield "Seo Table 1: sigma_pr_gnd (m)", listed(TABLE_1_M), listed(sent.sigma_pr_gnd_m), "b"
     yield "Seo Table 1: largest P (1e-6)", "140", f"{1e6 * sent.p_values.max():.0f}", ""
     steps = candidates(geometry, nominal)[1000.0]
     adjust(geometry, steps)
@@ -91,10 +82,10 @@ def seo_inflation():
     yield "Seo Table 2: P (1e-6)", paper, listed(1e6 * sent.p_values, ".0f"), "c"
     yield "Seo Table 2: VPL (m)", "9.17", f"{vpl_m(geometry.at_design(steps))[0]:.2f}", "c"
     vig = seo_epoch("sigma-vig")[2]
-    yield "Seo III.E: inflated sigma_vig (mm/km)", "14.1", f"{vig[0] / 10:.1f}", "a, d"
+    yield "Seo III.E: inflated sigma_vig (mm/km)", "14.1", f"{vig[0] / 10:.1f}", "i"
     for name, paper, steps, note in (
         ("nominal", "5.45, 6.27", nominal, ""),
-        ("sigma_vig as we inflate it", "7.71, 8.82", vig, "a, d"),
+        ("sigma_vig as we inflate it", "7.71, 8.82", vig, "i"),
         ("targeted as we inflate it", "5.67, 6.34", targeted, "b"),
     ):
         yield f"Seo Table 3: VPL_H0, VPL_eph (m), {name}", paper, levels_of(geometry, steps), note
@@ -149,66 +140,39 @@ def seo_days():
         ("Memphis", 1.0, (0.817, 0.862), "like Newark"),
         ("Memphis", 0.5, (0.911, 0.903), "like Newark"),
     ):
-        both, case = [day(site, method, c) for method in METHODS[:2]], f"{site}, c = {c:g}"
+        both, case = [day(site, method, c) for method in METHODS], f"{site}, c = {c:g}"
         ours = percent(*(each["approved_subsets"] for each in both))
-        yield f"Seo Table 5: {case}, sigma_vig; targeted", percent(*approved), ours, "a, d"
+        yield f"Seo Table 5: {case}, sigma_vig; targeted", percent(*approved), ours, "d"
         ours = percent(*(each["availability"] for each in both), digits=2)
         yield f"Seo IV.A: availability, {case}, sigma_vig; targeted", available, ours, "d"
-    study = study_of("targeted", tel_growth_m_per_km=16.0)
-    ours = percent(screen_day(SITES["Newark"], study).summary["availability"], digits=2)
-    yield "Newark, c = 1, targeted, if TEL grew by 16 m/km", "", ours, "d"
     shares = (day("Newark", "none", c)["epochs_needing_inflation"] / 1440 for c in (1.0, 0.5))
     yield "Seo III.D: epochs needing inflation, c = 1; 0.5", "60 %", percent(*shares), "f"
 
 
 def other_days():
-    grid = {"decision_distances_m": range(0, 6001, 1000), "ten_channels": True, "tel_m": 28.0}
-    grid["approach_distances_m"] = (0, 1000, 2000, 3000, 7000)
-    study = attrs.evolve(study_of("p-value", **grid), step_s=300.0, ground="gad-c3")
-    memphis = screen_day(SITES["Memphis"], study)
+    grid = {"decision_distances_m": range(2000, 6001, 1000), "ten_channels": True, "tel_m": 28.0}
+    grid |= {"approach_distances_m": (0, 1000, 2000, 3000, 7000), "threat": "ramakrishnan"}
+    own = {"step_s": 300.0, "ground": "gad-c3", "sigma_vig_mm_km": 4.0}
+    memphis = screen_day(SITES["Memphis"], attrs.evolve(study_of("p-value", **grid), **own))
     ours = percent(memphis.summary["availability"], digits=2)
     yield "Ramakrishnan Table 1: availability at Memphis, 6 km", "100 %", ours, "g"
     counts = [(memphis.epochs[name] > 28.0).sum() for name in ("nominal_miev_m", "miev_m")]
     name = "Ramakrishnan Fig. 10: epochs of 288 over 28 m, before and after"
     yield name, "nearly 100, 0", listed(counts, "d"), "g"
     grid = {"decision_distances_m": [6000], "approach_distances_m": [0], "threat": "bria"}
-    study = attrs.evolve(study_of("sigma-vig", **grid), sigma_vig_mm_km=4.0, ground="gad-c4")
+    own = {"sigma_vig_mm_km": 4.0, "ground": "gad-c4", "p_value": 0.0}
+    study = attrs.evolve(study_of("sigma-vig", **grid, tel_m=29.0), **own)
     for name in ("gps-24", "gps-30"):
         summary = screen_day(SITES["La Plata"], study, nominal_almanac(name)).summary
         ours = percent(summary["availability"], digits=2)
         yield f"Bria 5: availability at La Plata, {name}", "100 %", ours, "h"
 
 
-def safety():
-    site, left, between, excess = attrs.astuple(SITES["Newark"]), [], [], []
-    fine = {
-        "decision_distances_m": range(0, 7001, 250),
-        "approach_distances_m": range(0, 7001, 100),
-    }
-    for method in METHODS:
-        study, unsafe, missed, subsets, worst = study_of(method), 0, 0, 0, 0.0
-        for index, (geometry, nominal, sky) in enumerate(problems(study, day_s(60.0))):
-            steps = inflate(study.screening, geometry, nominal)
-            unsafe += Sky(site, *sky).unsafe(*attrs.astuple(Parameters.from_steps(steps)))
-            if index % 10 == 0:
-                dense = study_of(method, **fine).problem(SITES["Newark"], *sky)[0]
-                found = dense.assess(steps)
-                ratios = found["miev_m"] / dense.places["tel_m"][:, None]
-                missed, subsets = missed + found["hazard"].any(0).sum(), subsets + found.shape[1]
-                worst = max(worst, ratios[found["approved"]].max(initial=0.0))
-        left.append(unsafe)
-        between.append(missed / subsets)
-        excess.append(worst - 1.0)
-    methods = "; ".join(METHODS)
-    yield f"Newark's day: unsafe subsets left on the grid, {methods}", "0", listed(left, "d"), "i"
-    yield "The same, share of subsets unsafe between grid points", "", percent(*between), "j"
-    yield "The same, most by which MIEV then exceeds TEL", "", percent(*excess, digits=0), "j"
-
-
 def konno_maps():
     def mapped(almanac="gps-24", **settings):
         study = AvailabilityStudy(**settings)
-        return survey_sites(conus_sites(), study, nominal_almanac(almanac), progress=True)
+        orbits = nominal_almanac(almanac, greenwich_deg=KONNO_GREENWICH_DEG)
+        return survey_sites(conus_sites(), study, orbits, progress=True)
 
     for name, paper, settings in (
         ("5.6: IFree, kappa 1", "worst over 96 %", {"service": "ifree", "kappa": 1.0}),
@@ -225,27 +189,30 @@ def konno_maps():
         summary = mapped(**settings).summary
         shares = percent(*summary["share_above"].values(), digits=0)
         ours = f"{shares}; worst {percent(summary['worst']['availability'])}"
-        yield f"Konno Fig. {name}", paper, ours, "k"
+        yield f"Konno Fig. {name}", paper, ours, "j"
     sites = mapped(service="hybrid").sites
     ours = percent((sites["advantaged"] > sites["disadvantaged"]).mean())
-    yield "Konno Fig. 7.5: share of CONUS with more advantaged sub-geometries", "100 %", ours, "k"
+    yield "Konno Fig. 7.5: share of CONUS with more advantaged sub-geometries", "100 %", ours, "j"
 
 
 def konno_fronts():
+    almanac = nominal_almanac(greenwich_deg=KONNO_GREENWICH_DEG)
     for site, paper in (("Memphis", 17), ("JFK", 14), ("Los Angeles", 17)):
         found = [
-            find_hideouts(SITES[site], nominal_almanac(), start_s=start_s).summary
-            for start_s in np.arange(0.0, STEP_S, 30.0)
+            find_hideouts(SITES[site], almanac, start_s=start_s).summary
+            for start_s in np.arange(0.0, STEP_S, 10.0)
         ]
         for kind, published in (("pairs", paper), ("triplets", 0)):
             counts = [each[f"hidden_{kind}"] for each in found]
-            ours = f"{counts[0]} ({min(counts)} to {max(counts)})"
+            ours = f"{np.mean(counts):.1f} ({min(counts)} to {max(counts)})"
             source = "Table C-1" if kind == "pairs" else "C.2"
-            yield f"Konno {source}: {kind} at {site}", str(published), ours, "l"
+            yield f"Konno {source}: {kind} at {site}", str(published), ours, "k"
+        clear = percent(np.mean([not each["hidden_triplets"] for each in found]), digits=0)
+        yield f"The same: starting times that find no triplet at {site}", "", clear, "k"
 
 
 def main():
-    parts = seo_inflation, seo_given_values, seo_days, other_days, safety, konno_maps, konno_fronts
+    parts = seo_inflation, seo_given_values, seo_days, other_days, konno_maps, konno_fronts
     lines = ["| Figure | Paper | Ours | Notes |\n", "| --- | --- | --- | --- |\n"]
     for part in parts:
         for row in part():
