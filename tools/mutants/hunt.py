@@ -7,22 +7,12 @@ import sys
 import attrs
 
 from gbas_air.conformance import load_vectors, run_vector
-from gbas_air.conformance.own import OwnReceiver
 from gbas_air.receiver.config import ReceiverConfig
+from tools.mutants.lawful import Variant
 from tools.mutants.planting import matching, mistakes
 from tools.mutants.switch import SWITCH
 
 OUT_OF_REACH = ("extrapolation_s",)  # the protocol has no request between epochs
-
-
-class Mistuned(OwnReceiver):
-    """Has other defaults. A vector's own settings still hold."""
-
-    def __init__(self, defaults):
-        self._defaults = defaults
-
-    def start(self, config):
-        super().start(self._defaults | dict(config))
 
 
 def mutants():
@@ -61,7 +51,7 @@ def main(patterns):
     names, survivors = matching(every, patterns or ["*"]), 0
     for name in names:
         SWITCH.value, defaults = every[name]
-        receiver = Mistuned(defaults)
+        receiver = Variant(defaults)
         ordered = likeliest_first(vectors, name)
         catcher = next((v for v in ordered if run_vector(v, receiver).status == "failed"), None)
         survivors += catcher is None

@@ -1,7 +1,8 @@
-"""Shows that the vectors bite: `python -m tools.mutants [--only PATTERN] [--work FOLDER]`.
+"""Shows that the vectors bite: `python -m tools.mutants [--black-box] [--only PATTERN]`.
 
 Each mistake of mistakes.toml is planted in the receiver, and each default is moved by 5 % either
-way, one at a time. A mistake is caught if a vector that is no snapshot then fails.
+way, one at a time. A mistake is caught if a vector that is no snapshot then fails. With
+--black-box the procedures hunt instead, and must catch just those that unseen.toml does not list.
 
 Compiling the receiver for each would take hours. So a copy of the package gets them all at once,
 each expression becoming `wrong if planted(n) else right`, and is compiled once.
@@ -35,6 +36,12 @@ class Mistake(NamedTuple):
 def mistakes():
     groups = tomllib.loads(Path(__file__).with_name("mistakes.toml").read_text("utf-8"))
     return [Mistake(name, *how) for group in groups.values() for name, how in group.items()]
+
+
+def unseen():
+    """For each pattern of names, its group in unseen.toml and the reason."""
+    groups = tomllib.loads(Path(__file__).with_name("unseen.toml").read_text("utf-8"))
+    return {name: (group, why) for group, each in groups.items() for name, why in each.items()}
 
 
 def planted_sources(listed):
@@ -90,6 +97,7 @@ def matching(names, patterns):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--black-box", action="store_true", help="procedures, not vectors")
     parser.add_argument("--only", action="append", default=[], help="such as '*dsigma*'")
     parser.add_argument("--work", type=Path, help="keeps the copy, and its compiled code, here")
     options = parser.parse_args()
@@ -102,7 +110,7 @@ def main():
             shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
         for path, text in sources.items():
             (copy / path).write_text(text, encoding="utf-8")
-        command = [sys.executable, "-m", "tools.mutants.hunt", *options.only]
+        hunter = "tools.mutants.bus_hunt" if options.black_box else "tools.mutants.hunt"
+        command = [sys.executable, "-m", hunter, *options.only]
         environment = os.environ | {"PYTHONPATH": str(copy), "NUMBA_CACHE_DIR": str(work / "cache")}
-
         return subprocess.run(command, cwd=copy, env=environment, check=False).returncode
