@@ -12,8 +12,11 @@ from gbas_air.conformance.black_box.catalogue import script_of
 from gbas_air.conformance.black_box.expecting import Script
 from gbas_air.conformance.black_box.judging import judge
 from gbas_air.conformance.black_box.stimuli.clock import READY_S
+from gbas_air.conformance.vectors import load_rules
 from gbas_air.errors import GbasError
+from tools.mutants.hunt import mutants
 from tools.mutants.lawful import AT_ONCE, Flown, Variant
+from tools.mutants.planting import matching, unseen
 
 PROCEDURES = {each.id: each for each in load_procedures()}
 # Stands for a receiver with a time-out of its own, which shows two flags and nothing else.
@@ -46,6 +49,14 @@ def test_ours_passes_and_so_does_one_with_many_choices_moved(name):
 def test_no_procedure_rests_on_a_rule_that_is_our_choice():
     assert len(PROCEDURES) >= 60
     assert {each.standing for each in PROCEDURES.values()} == {"sourced", "unconfirmed"}
+
+
+def test_a_mistake_is_excused_as_our_choice_only_by_a_rule_that_says_so():
+    rules, names = {each.id: each for each in load_rules()}, mutants()
+    for pattern, (group, why) in unseen().items():
+        assert matching(names, [pattern]), pattern
+        if group == "our choice":
+            assert "our choice" in f"{rules[why].standing} {rules[why].source}", pattern
 
 
 @pytest.mark.parametrize("load", [load_procedures, load_vectors])

@@ -32,7 +32,7 @@ def main(patterns):
         if group != NOT_FLOWN and (found := catcher(flights, name, Variant(defaults))):
             group, why = "CAUGHT, THOUGH LISTED" if name in excuses else "caught", found.id
         totals[group] += 1
-        print(f"{name:56}{group}: {why}", flush=True)
+        print(f"{name:56} {group}: {why}", flush=True)
     print(", ".join(f"{count} {group}" for group, count in totals.most_common()))
     return 1 if not totals or any(map(str.isupper, totals)) else 0
 

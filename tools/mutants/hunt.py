@@ -55,7 +55,7 @@ def main(patterns):
         ordered = likeliest_first(vectors, name)
         catcher = next((v for v in ordered if run_vector(v, receiver).status == "failed"), None)
         survivors += catcher is None
-        print(f"{name:56}{catcher.id if catcher else 'SURVIVES'}", flush=True)
+        print(f"{name:56} {catcher.id if catcher else 'SURVIVES'}", flush=True)
     print(f"{len(names) - survivors} of {len(names)} mistakes caught by {len(vectors)} vectors")
     return 1 if survivors or failing or not names else 0
 

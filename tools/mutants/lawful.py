@@ -94,6 +94,10 @@ _MOVED = {
     "a dwell of 30 s before GAST D returns": Variant({"gast_d_dwell_s": 30.0}),
     "Galileo switched on": Variant({"systems": "GE"}),
     "a latency of 400 ms": Variant(latency_s=0.4),
+    "time-outs 400 ms early, to make up for that": Variant(
+        {"approach_timeout_s": 3.1, "gast_d_low_timeout_s": 1.1, "positioning_timeout_s": 7.1},
+        latency_s=0.4,
+    ),
     "no service word and no LPL": Variant(shows=_without("service", "lpl_m", "valid")),
 }
 AT_ONCE = Variant(

@@ -98,3 +98,17 @@ def dsigma_wait() -> Script:
     run.expect_count(8, 500, 518)
     run.expect_count(9, 585)
     return run
+
+
+@procedure("dsigma-wait")
+def dsigma_wait_ends() -> Script:
+    """A satellite that was tracked all along joins GAST D within 208 s of its first corrections.
+
+    It comes first in those messages, so its P and CRC need no waiting for.
+    """
+    run = _gast_d(545, Track())
+    for stream in (run.type_1, run.type_11):
+        stream.listed[during(0, 320), SATELLITES.index(_SATELLITE)] = False
+    run.expect_count(9, 528.5)
+    run.expect_service("gast-d", 528.5)
+    return run

@@ -1,5 +1,7 @@
 """The aircraft must use the very ephemeris that the station used."""
 
+import attrs
+
 from gbas_air.conformance.black_box.catalogue import procedure
 from gbas_air.conformance.black_box.expecting import Script
 from gbas_air.conformance.black_box.stimuli import sky
@@ -38,6 +40,18 @@ def issue_not_held() -> Script:
     run.expect_count(9, 500, 520)
     run.expect_count(8, 520.5)
     run.expect_truth(500)
+    return run
+
+
+@procedure("issue-of-data")
+def clock_of_another_issue() -> Script:
+    """A satellite whose IODE is the broadcast IOD, but whose IODC is not, is not used."""
+    run = Script(520)
+    whole = run.ephemerides[_G30]
+    mixed = sky.as_broadcast(attrs.evolve(whole, iodc=(whole.iodc + 1) % 256))
+    run.reissue("G30", iodc=mixed.iodc, cic_rad=mixed.cic_rad, cis_rad=mixed.cis_rad)
+    run.expect_count(8, 500)
+    run.expect_guidance(500)
     return run
 
 

@@ -53,6 +53,20 @@ def old_corrections() -> Script:
     return run
 
 
+@procedure("correction-age")
+def corrections_just_too_old() -> Script:
+    """Corrections that are 6.2 s old at each epoch give no guidance.
+
+    They come in the frame's last slot, so that they are over 6 s old on arrival too.
+    """
+    run = Script(560, station={"slot_group": "CDEH"})
+    run.type_1.slot = "H"
+    run.type_1.delay_s[:] = np.round(sampled({510: 0.0, 540: 5.7}, run.times_s), 1)
+    run.expect_guidance(500, 535)
+    run.expect_flagged(540.5)
+    return run
+
+
 @procedure("p-value-age")
 def old_p_value() -> Script:
     """A satellite is dropped 120 s after it last came first in a Type 1."""
