@@ -21,8 +21,9 @@ from gbas_air.formats.rinex.series import Series
 from gbas_air.formats.vdb.log import HEADING_LINES, is_comment, is_log_heading
 from gbas_air.formats.vdb.text import decode_file
 from gbas_air.gnss.ephemeris import Ephemeris
-from gbas_air.gnss.satellites import MAX_PRN, satellite_name
+from gbas_air.gnss.satellites import satellite_name
 from gbas_air.gnss.time import gps_seconds, to_calendar, week_and_tow
+from gbas_air.vdb.sources import sv_of_source
 
 _HEAD_BYTES = 8192
 _HEX_LINE = re.compile(r"[0-9A-Fa-fxX\s\"',;:_-]{20,}(#.*)?")
@@ -47,7 +48,7 @@ def describe(path: PathLike, systems: str = "G") -> dict[str, Any]:
     lines = [line for line in head.split("\n") if line.strip()][:HEADING_LINES]
     text = next((line for line in lines if not is_comment(line)), "")
     if any(map(is_log_heading, lines)) or _HEX_LINE.fullmatch(text):
-        return _broadcast(path)
+        return _broadcast(path, systems)
     raise GbasError(
         f"{path}: not a RINEX file, a YUMA or SEM almanac, or VDB messages, "
         "nor a u-blox, Septentrio or RTCM 3 log"
@@ -128,7 +129,7 @@ def _almanac(path: PathLike, form: str) -> dict[str, Any]:
     }
 
 
-def _broadcast(path: PathLike) -> dict[str, Any]:
+def _broadcast(path: PathLike, systems: str) -> dict[str, Any]:
     types: Counter[int] = Counter()
     stations, sources, z_counts = set[str](), set[int](), dict[str, float]()
     epochs: Counter[str] = Counter()
@@ -146,6 +147,7 @@ def _broadcast(path: PathLike) -> dict[str, Any]:
             sources.update(each["ranging_source_id"] for each in message["measurements"])
             epochs[station] += z_counts.get(station) != message["modified_z_count_s"]
             z_counts[station] = message["modified_z_count_s"]
+    tracked = sorted(filter(None, map(sv_of_source, sources)))
     return {
         "kind": "vdb",
         "epochs": max(epochs.values(), default=0),
@@ -153,7 +155,7 @@ def _broadcast(path: PathLike) -> dict[str, Any]:
         "stations": sorted(stations),
         "messages": {f"type {kind}": count for kind, count in sorted(types.items())},
         "damaged": damaged,
-        "satellites": [satellite_name(sv) for sv in range(1, MAX_PRN + 1) if sv in sources],
+        "satellites": [name for name in map(satellite_name, tracked) if name[0] in systems.upper()],
     }
 
 

@@ -1,10 +1,5 @@
 """The carriers. Galileo's E1 and E5a are on L1 and L5."""
 
-from gbas_air.gnss.satellites import MAX_PRN
-from gbas_air.gnss.satellites import satellite_name as satellite_name
-from gbas_air.gnss.satellites import sv_of as sv_of
-
-MAX_SV = MAX_PRN
 LIGHT_MPS = 299_792_458.0
 FREQUENCY_HZ = {"L1": 1575.42e6, "L2": 1227.60e6, "L5": 1176.45e6}
 WAVELENGTH_M = {band: LIGHT_MPS / frequency_hz for band, frequency_hz in FREQUENCY_HZ.items()}

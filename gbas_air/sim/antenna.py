@@ -173,7 +173,7 @@ def _tracking_loops(
     columns = np.flatnonzero(draws.is_gps == SIGNALS[design.signal].on_gps)
     if not len(columns):
         raise GbasError(f"design {design.name!r} tracks {design.signal}, which this sky lacks")
-    environment, interval_s = scenario.errors.environment(airborne), scenario.flight.interval_s
+    environment, interval_s = scenario.environment(airborne), scenario.flight.interval_s
     loops = TrackingLoops(design, environment, airborne, len(columns), interval_s, draws.spare)
     return loops, columns
 

@@ -12,6 +12,7 @@ from gbas_air.receiver.config import ReceiverConfig
 from gbas_air.sim.airport import Airport, airports_of, as_approaches, free_rsds
 from gbas_air.sim.correlators.correlation import discriminator
 from gbas_air.sim.correlators.design import Design
+from gbas_air.sim.correlators.environment import Environment
 from gbas_air.sim.fault import PLACES, Fault, RangeFault
 from gbas_air.sim.flight import Flight
 from gbas_air.sim.sections import Atmosphere, MeasurementErrors, Site, SkySettings
@@ -125,10 +126,22 @@ class Scenario:
         if design.band not in ("L1", band := self.station.second_band):
             raise GbasError(f"design {design.name!r} tracks {design.signal}, not {band}")
         try:
-            self.errors.environment(airborne)
+            self.environment(airborne)
         except GbasError as error:
             raise GbasError(f"with a correlator design, {error}") from None
         discriminator(design)  # refuses one that cannot track
+
+    def environment(self, airborne: bool) -> Environment:
+        """What drives one end's tracking loops, if it has a design."""
+        errors = self.errors
+        if not airborne:
+            return Environment(ground_scale=errors.ground_scale)
+        return Environment(
+            world=errors.world,
+            noise_scale=errors.noise_scale,
+            multipath_scale=errors.multipath_scale,
+            multipath_correlation_s=errors.multipath_correlation_s,
+        )
 
     def check_fault(self, fault: Fault) -> None:
         """Refuse a fault that could not happen here."""

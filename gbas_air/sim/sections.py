@@ -15,7 +15,6 @@ from gbas_air.jit import Floats
 from gbas_air.settings import between, one_of
 from gbas_air.sim.correlators.correlation import as_weights
 from gbas_air.sim.correlators.design import Design, as_design
-from gbas_air.sim.correlators.environment import Environment
 from gbas_air.sim.frame import along_course
 from gbas_air.sim.typical import BOUNDING, WORLDS
 from gbas_air.vdb.fas import FinalApproach
@@ -128,14 +127,3 @@ class MeasurementErrors:
     """A correlator design, or a built-in's name. Its tracking loop makes its signal's errors."""
     station_design: Design | None = attrs.field(default=None, converter=_design)
     """The same for every reference receiver."""
-
-    def environment(self, airborne: bool) -> Environment:
-        """What drives one end's tracking loops, if it has a design."""
-        if not airborne:
-            return Environment(ground_scale=self.ground_scale)
-        return Environment(
-            world=self.world,
-            noise_scale=self.noise_scale,
-            multipath_scale=self.multipath_scale,
-            multipath_correlation_s=self.multipath_correlation_s,
-        )

@@ -53,4 +53,6 @@ def test_fly_and_then_replay_of_its_files(cli, tmp_path):
     replayed = cli("replay", *files, "--compare", "--json").json["services"]
     assert list(replayed) == SERVICES
     assert min(each["satellites_used"]["median"] for each in replayed.values()) >= 16
+    listed = [cli("info", "a/gast-c/vdb.log", "--json", *each).json for each in ((), files[-2:])]
+    assert [{name[0] for name in each["satellites"]} for each in listed] == [{"G"}, {"G", "E"}]
     assert "--service" in cli("fly", "--compare", "--service", "dfree", status=2).stderr

@@ -49,6 +49,12 @@ def test_rtklib_alone_finds_the_aircraft_in_a_vacuum(rtklib_errors_m):
     assert errors_m.max() < 0.03
 
 
+@pytest.mark.parametrize("navsys", [8, 9], ids=["galileo", "both"])
+def test_rtklib_finds_it_by_galileo_too(rtklib_errors_m, navsys):
+    simulation = simulate(attrs.evolve(VACUUM, flight=SHORT), systems="GE")
+    assert rtklib_errors_m(simulation, "single", f"pos1-navsys={navsys}").max() < 0.03
+
+
 def test_rtklib_solves_the_nominal_pair_to_within_the_code_noise(rtklib_errors_m):
     """Unsmoothed, each range carries about 1.2 m, and the sky's PDOP is about 2."""
     errors_m = rtklib_errors_m(simulate(), "dgps", "pos1-frequency=l1")

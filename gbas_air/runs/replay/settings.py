@@ -77,13 +77,12 @@ class ReplaySettings:
         self, band: str | None, interval_s: float, frames_apart_s: float
     ) -> ReceiverConfig:
         """Limits made for frames at 2 Hz grow with the recordings' intervals."""
+        most_satellites = MAX_PRN * len(self.systems)
         needed = {
             "inconsistent_hold_s": _INCONSISTENT_HOLD_S,
             "max_gap_s": _BRIDGED_INTERVALS * interval_s,
             "positioning_timeout_s": min(frames_apart_s + 0.5, _LONGEST_TIMEOUT_S),
-            "p_value_age_s": MAX_PRN
-            * len(self.systems)
-            * frames_apart_s,  # each frame carries one satellite's P
+            "p_value_age_s": most_satellites * frames_apart_s,  # a frame carries one satellite's P
         }
         config = _widened(self._asked, needed, self._receiver)
         return attrs.evolve(config, second_band=band or config.second_band)
