@@ -61,7 +61,7 @@ def _why_damaged(percent: float) -> str:
 def _what_stands_out(band: Band) -> str:
     peaks = band.peaks()
     if not peaks:
-        return "no energy above the noise: check the antenna, the gain and the frequency"
+        return "no energy above the noise: check the antenna, gain, frequency and --format"
     bursty = [peak for peak in peaks if peak.is_bursty]
     if not bursty:
         return f"no bursts, only steady signals such as a VOR's, at {_places(peaks)}"

@@ -22,6 +22,7 @@ from gbas_air.radio.diagnosis import KEPT_SAMPLES, diagnosis
 from gbas_air.radio.tuner import Tuner
 from gbas_air.vdb.broadcast import Broadcast
 
+_BAND_MHZ = 108.0, 118.0
 _FULL_SCALE = 0.99
 _CLIPPING_STRIDE = 17  # shares no factor with a likely tone's period
 _MUCH_CLIPPING = 0.01
@@ -99,6 +100,8 @@ class BurstStream:
         if offset_hz is not None and capture.header.centre_hz:
             true_hz = -offset_hz if 2 * counts["swapped"] > counts["bursts"] else offset_hz
             frequency_mhz = round((capture.header.centre_hz + true_hz) / 25e3) / 40
+            if not _BAND_MHZ[0] < frequency_mhz < _BAND_MHZ[1]:  # behind a converter, or not in Hz
+                frequency_mhz = None
         start, end = map(date_of, self._ends_s) if self._ends_s else (None, None)
         return {
             "name": capture.name,

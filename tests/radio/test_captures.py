@@ -103,6 +103,52 @@ def test_sigmf(tmp_path, name):
         BurstStream(tmp_path / "a.sigmf-meta", log=tmp_path / "a.sigmf-data")
 
 
+def sigmf_pair(folder, data, whole=(), first=()):
+    meta = {"global": META["global"] | dict(whole), "captures": [META["captures"][0] | dict(first)]}
+    (folder / "a.sigmf-data").write_bytes(data)
+    (folder / "a.sigmf-meta").write_text(json.dumps(meta))
+    return folder / "a.sigmf-meta"
+
+
+def test_sigmf_of_unsigned_words_with_its_channels_as_text_in_an_archive_from_macos(tmp_path):
+    data = np.rint(PAIRS * 2**31 + 2**31).astype(">u4").tobytes()
+    check(sigmf_pair(tmp_path, data, {"core:datatype": "cu32_be", "core:num_channels": "1"}))
+    with tarfile.open(tmp_path / "a.sigmf", "w") as archive:
+        for member in ("a.sigmf-data", "a.sigmf-meta"):
+            archive.addfile(tarfile.TarInfo(f"a/._{member}"))
+            archive.add(tmp_path / member, f"a/{member}")
+    check(tmp_path / "a.sigmf")
+
+
+@pytest.mark.parametrize("date", ["yesterday", "2025-05-01", 12345])
+def test_a_date_that_gives_no_hour_costs_only_the_date(tmp_path, date):
+    with pytest.warns(GbasWarning, match="core:datetime is ignored"):
+        header = check(sigmf_pair(tmp_path, stored(TONE, "cs16"), first={"core:datetime": date}))
+    assert (header.centre_hz, header.start_s) == (113e6, None)
+
+
+def test_an_unset_clock_and_a_centre_outside_the_band_are_not_believed(station, tmp_path):
+    first = {"core:datetime": "1970-01-01T00:03:00Z", "core:frequency": 113.0}
+    stream = BurstStream(sigmf_pair(tmp_path, stored(station[1], "cs16"), first=first))
+    assert {burst.time_s for burst in stream} == {None}
+    assert stream.summary["frequency_mhz"] is None
+
+
+@pytest.mark.parametrize(("size", "after"), [(4000, b""), (4 * len(TONE), b"LIST\4\0\0\0INFO")])
+def test_a_wav_ends_at_its_next_chunk_but_not_at_a_stale_length(tmp_path, size, after):
+    head = b"RIFF\0\0\0\0WAVEfmt " + struct.pack("<IHHIIHH", 16, 1, 2, 96_000, 384_000, 4, 12)
+    data = b"data" + struct.pack("<I", size) + stored(TONE, "cs16")
+    (tmp_path / "a.wav").write_bytes(head + data + after)
+    check(tmp_path / "a.wav")
+
+
+def test_a_cut_wav_gives_what_it_has(tmp_path):
+    wavfile.write(path := tmp_path / "a.wav", 96_000, PAIRS.astype(np.float32))
+    path.write_bytes(path.read_bytes()[:-8001])
+    with pytest.warns(GbasWarning, match="cut off"), Capture(path, None, None) as capture:
+        assert np.concatenate(list(capture)) == approx(TONE[:-1001], abs=1e-6)
+
+
 def test_a_cut_compressed_file_gives_what_it_has(tmp_path):
     (path := tmp_path / "a.cf32.gz").write_bytes(gzip.compress(stored(TONE, "cf32"), 1)[:-9000])
     with pytest.warns(GbasWarning, match="cut off"), Capture(path, 96e3, None) as capture:
@@ -134,6 +180,9 @@ def mono():
         ("a.cu8", b"", {"sample_rate_hz": 96e3, "log": "x"}, "needs the date and hour"),
         ("a.cu8", b"", {"sample_rate_hz": 96e3, "start": "noon"}, "not a time"),
         ("a.cu8", b"", {"sample_rate_hz": 96e3, "start": datetime(1, 1, 1, tzinfo=UTC)}, "1980"),
+        ("a.cu8", b"", {"sample_rate_hz": 96e3, "start": "2025-05-01"}, "lacks the hour"),
+        ("a.sigmf-data.gz", b"", {}, "unpack it"),
+        ("a.sigmf-meta", b"{}", {"sample_rate_hz": 96e3, "form": "cs16"}, "holds no samples"),
         ("a.iq", b"", {"sample_rate_hz": 96e3}, "give --format"),
         ("a.iq", b"", {"sample_rate_hz": 96e3, "form": "ri16"}, "must be I/Q"),
         ("a.wav", b"text", {}, "not a WAV file"),

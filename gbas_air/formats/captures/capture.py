@@ -22,7 +22,8 @@ from gbas_air.files import PathLike, open_input
 from gbas_air.formats.captures import sigmf
 from gbas_air.formats.captures.names import STANDARD_INPUT, form_of, packing_of
 from gbas_air.formats.captures.samples import Coding, Header, Samples, from_iso, tamed
-from gbas_air.formats.captures.wav import read_wav_header
+from gbas_air.formats.captures.wav import read_wav_header, sized
+from gbas_air.gnss.time import WEEK_S
 
 Source: TypeAlias = PathLike | Iterable[Any]  # a file, an array of samples, or many arrays
 
@@ -66,26 +67,35 @@ class Capture(contextlib.ExitStack):
             raise GbasError("it is a terminal: pipe a recorder's samples in")
         self.paths += [] if piped else [path]
         form = (form or ("cu8" if piped else form_of(path)) or "").lower().lstrip(".")
+        packing = packing_of(path)
+        measurable = path.is_file() and not (piped or packing)
         stream: IO[bytes]
         if f".{form}" in (sigmf.META, sigmf.DATA):
+            if packing:
+                raise GbasError("a SigMF pair cannot be read compressed: unpack it")
             header, stream = sigmf.open_pair(path, self)
             self.paths += [sigmf.beside(path, sigmf.META), stream.name]
         else:
             stream = sys.stdin.buffer if piped else self.enter_context(open_input(path))
-            if packing := packing_of(path):
+            if packing:
                 stream = self.enter_context(_UNPACKERS[packing](stream))
             if f".{form}" == sigmf.ARCHIVE:
                 header, stream = sigmf.open_archive(stream, self)
             elif form == "wav":
                 header = read_wav_header(stream)
+                header = sized(header, stream) if measurable else header
+            elif path.suffix.lower() == sigmf.META:
+                raise GbasError(f"it holds no samples: give --format with the {sigmf.DATA} file")
             elif form:
-                size = path.stat().st_size if path.is_file() and not (piped or packing) else None
+                size = path.stat().st_size if measurable else None
                 header = Header(coding=Coding.named(form), data_bytes=size)
             else:
                 raise GbasError("its name does not say how its samples are stored: give --format")
         assert header.coding
         stated = attrs.asdict(header, recurse=False, filter=lambda _, value: value is not None)
         self.header = attrs.evolve(_from_name(path.name), **stated)
+        if self.header.start_s is not None and self.header.start_s < WEEK_S:
+            self.header = attrs.evolve(self.header, start_s=None)  # a clock that was never set
         if header.data_bytes is not None:
             self.samples = header.data_bytes // (2 * header.coding.octets)
         self._blocks = self._read(stream, header.coding, header.data_bytes)
@@ -98,8 +108,10 @@ class Capture(contextlib.ExitStack):
                 left, data = left - len(data), odd + data
                 odd = data[len(data) - len(data) % sample :]
                 yield coding.read(data)
+            if size is not None and left:
+                raise EOFError
         except EOFError:
-            warnings.warn(f"{self.name}: the compressed data is cut off", GbasWarning, stacklevel=2)
+            warnings.warn(f"{self.name}: the samples are cut off", GbasWarning, stacklevel=2)
         except _DAMAGE as error:
             raise GbasError(f"{self.name}: cannot read it: {error}") from None
 

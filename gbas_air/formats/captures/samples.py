@@ -13,7 +13,8 @@ from gbas_air.gnss.time import from_calendar
 
 Samples: TypeAlias = NDArray[np.complex64]
 
-_SPELLING = re.compile(r"c(f32|f64|[is](?:8|16|24|32)|u8|u16)(?:_(le|be))?")
+_SPELLING = re.compile(r"c(f32|f64|[isu](?:8|16|24|32))(?:_(le|be))?")
+_DAY_ALONE = re.compile(r"\d{4}-?\d\d-?\d\d")
 _LARGEST = 1e10  # above any recorder's scale, and its powers stay finite
 
 
@@ -76,6 +77,8 @@ class Header:
 
 def from_iso(date: str | datetime) -> float:
     """The time of an ISO 8601 date, in UTC unless it says otherwise. No leap seconds are added."""
+    if isinstance(date, str) and _DAY_ALONE.fullmatch(date.strip()):
+        raise GbasError(f"{date!r} lacks the hour and minute, as in 2024-05-01T12:30Z")
     try:
         when = date if isinstance(date, datetime) else datetime.fromisoformat(date.strip().upper())
         time_s = from_calendar(when.astimezone(UTC).replace(tzinfo=None) if when.tzinfo else when)

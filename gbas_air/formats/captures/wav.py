@@ -1,6 +1,8 @@
 """The header of a two-channel WAV. The `wave` module reads no floats, RF64 or recorder's notes."""
 
 import contextlib
+import os
+import re
 import struct
 from datetime import datetime
 from typing import IO
@@ -42,6 +44,18 @@ def read_wav_header(stream: IO[bytes]) -> Header:
     return header
 
 
+def sized(header: Header, file: IO[bytes]) -> Header:
+    """With the length that the file shows, if the recorder stopped before it could state it."""
+    start = file.tell()
+    held = file.seek(0, os.SEEK_END) - start
+    size = header.data_bytes or held
+    file.seek(start + size)
+    following = file.read(4)
+    file.seek(start)
+    is_end = len(following) < 4 or re.fullmatch(rb"[A-Za-z_][\w ]{3}", following)
+    return attrs.evolve(header, data_bytes=size if is_end else held)
+
+
 def _format(chunk: bytes) -> Header:
     tag, channels, rate_hz, bits = struct.unpack_from("<HHI6xH", chunk)
     if tag == _EXTENSIBLE:
@@ -51,4 +65,5 @@ def _format(chunk: bytes) -> Header:
     if tag not in (_PCM, _FLOAT):
         raise GbasError(f"WAV format {tag} is neither PCM nor floating point")
     kind = "f" if tag == _FLOAT else "u" if bits == 8 else "s"
+    bits += -bits % 8  # 12 bits are stored as the top of 16
     return Header(coding=Coding.named(f"c{kind}{bits}"), sample_rate_hz=float(rate_hz))
