@@ -191,6 +191,12 @@ def speed():
             f"{name}: {count} of {30 * len(sent)} bursts at {ratio:.1f} times real time; ", end=""
         )
         print(f"MB at the peak for 6 s and 60 s: {peaks_mb}")
+    samples = air.noise(np.random.default_rng(1), 4_800_000, 2.4e6, 25, 0.05)
+    samples += sum(air.vor(len(samples), 2.4e6, each, 0.05) for each in (-800e3, -400e3, 650e3))
+    began_s = time.process_time()
+    count = len(list(BurstStream([samples] * 30, 2.4e6)))
+    ratio = 60 / (time.process_time() - began_s)
+    print(f"Three VORs and no VDB: {count} bursts at {ratio:.1f} times real time")
 
 
 if __name__ == "__main__":
