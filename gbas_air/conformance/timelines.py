@@ -137,11 +137,11 @@ def _ephemerides(path: Path) -> list[tuple[float, Ephemeris]]:
 
     def parse(row: Row) -> tuple[float, Ephemeris]:
         values: dict[str, Any] = {
-            name: _whole(name, row[name]) if kind is int else kind(row[name])
+            name: row[name] if kind is str else (_whole if kind is int else _number)(row, name)
             for name, kind in _EPHEMERIS_TYPES.items()
         }
-        values["transmitted_s"] = float(row.get("transmitted_s") or 0.0)
-        received_s = _time_s(row["received_s"]) if row.get("received_s") else -math.inf
+        values["transmitted_s"] = _number(row, "transmitted_s", "0")
+        received_s = _time_s(row, "received_s") if row.get("received_s") else -math.inf
         return received_s, Ephemeris(**values)
 
     return _parsed(path, parse, list(_EPHEMERIS_TYPES), ["received_s", "transmitted_s"])
@@ -149,10 +149,10 @@ def _ephemerides(path: Path) -> list[tuple[float, Ephemeris]]:
 
 def _bursts(path: Path) -> list[Burst]:
     def parse(row: Row) -> Burst:
-        frequency_mhz = float(row["frequency_mhz"]) if row.get("frequency_mhz") else None
+        frequency_mhz = _number(row, "frequency_mhz") if row.get("frequency_mhz") else None
         if frequency_mhz is not None:
             is_on_frequency(None, frequency_mhz)  # refuses what is no frequency
-        return Burst(_time_s(row["time_s"]), hex_octets(row["hex"]), frequency_mhz)
+        return Burst(_time_s(row, "time_s"), hex_octets(row["hex"]), frequency_mhz)
 
     return _parsed(path, parse, ["time_s", "hex"], ["frequency_mhz"])
 
@@ -177,27 +177,34 @@ def _measurements(path: Path, band: str) -> list[Measurements]:
 
 def _observation(row: Row) -> tuple[float, float, tuple[Any, ...]]:
     """A time, a heading, and the values of an Observation record if the row names a satellite."""
-    time_s, heading_deg = _time_s(row["time_s"]), float(row.get("heading_deg") or "nan")
+    time_s, heading_deg = _time_s(row, "time_s"), _number(row, "heading_deg", "nan")
     if not row["satellite"]:
         if any(row.get(name) for name in RANGES):
             raise GbasError("it has a range, but names no satellite")
         return time_s, heading_deg, ()
-    ranges_m = [float(row.get(name) or "nan") for name in RANGES]
+    ranges_m = [_number(row, name, "nan") for name in RANGES]
     locks = [_LOCK_WORDS.get(row.get(name, "").lower()) for name in LOCKS]
     if None in locks:
         raise GbasError("lost_lock must be 1 or 0")
     return time_s, heading_deg, (*ranges_m, _sv_of(row["satellite"]), *locks)
 
 
-def _whole(name: str, text: str) -> int:
-    if not float(text).is_integer():
-        raise GbasError(f"{name} must be a whole number, not {text!r}")
-    return int(float(text))
+def _number(row: Row, name: str, if_empty: str = "") -> float:
+    try:
+        return float(row.get(name) or if_empty)
+    except ValueError:
+        raise GbasError(f"{name}: {row[name]!r:.40} is not a number") from None
 
 
-def _time_s(text: str) -> float:
-    if not math.isfinite(time_s := float(text)):
-        raise GbasError(f"{text!r} is not a time")
+def _whole(row: Row, name: str) -> int:
+    if not (number := _number(row, name)).is_integer():
+        raise GbasError(f"{name} must be a whole number, not {row[name]!r}")
+    return int(number)
+
+
+def _time_s(row: Row, name: str) -> float:
+    if not math.isfinite(time_s := _number(row, name)):
+        raise GbasError(f"{row[name]!r} is not a time")
     return time_s
 
 

@@ -191,6 +191,8 @@ def _cause(error: Any) -> object:
     if error.validator == "additionalProperties":
         known = error.schema["properties"]
         return unknown("key", next(key for key in error.instance if key not in known), known)
+    if error.validator == "pattern":  # only an id has one
+        return f"{error.instance!r:.40} must be A to Z and digits, with . _ or - after the first"
     return error.message
 
 

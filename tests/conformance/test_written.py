@@ -86,7 +86,7 @@ def test_the_reported_cases(shared):
     assert run("trailing").status == "passed"
     with pytest.raises(GbasError, match="did you mean 'corrections_timeout'"):
         run("typo")
-    with pytest.raises(GbasError, match=r"measurements.csv, line 67: .*#REF!"):
+    with pytest.raises(GbasError, match=r"measurements.csv, line 67: \w+: '#REF!' is not a number"):
         run("errorcell")
 
 
@@ -103,7 +103,8 @@ def test_the_version_1_table_passes_also_as_a_spreadsheet_saves_it(tmp_path):
     ("old", "new", "cause"),
     [
         ("21237", "#REF!", "line 2: channel: '#REF!' is not a number"),
-        ("dial,", "#REF!,", "line 2: id"),
+        ("dial,", "#REF!,", "line 2: id: '#REF!' must be A to Z"),
+        ("dial,channel", "dial,", "line 2: it names no computation"),
         ("path_height_m", "path_hieght_m", "did you mean 'path_height_m'"),
         ("expect_selector", "expect_selecter", "did you mean 'selector'"),
         (",true", ",", "line 3: it expects nothing"),

@@ -79,7 +79,7 @@ def read_columns(path: Path | None) -> dict[str, Source]:
     table = {key.lower(): value for key, value in read_toml(path).items()} if path else {}
     sources = {}
     try:
-        if (version := table.pop("version", VERSION)) != VERSION:
+        if (version := table.pop("version", VERSION)) not in (VERSION, str(VERSION)):
             raise GbasError(f"its version is {version!r:.20}; this release reads {VERSION}")
         for key, entry in table.items():
             name = choose(

@@ -45,7 +45,9 @@ def _stem(path: Path) -> str:
 def _vector(row: dict[str, str], default_id: str) -> dict[str, Any]:
     if (version := row.get("format_version", "1")) not in ("1", "1.0", "1,0"):
         raise GbasError(f"its format_version is {version!r:.20}; this release reads 1")
-    computation = choose("computation", row.get("computation", ""), COMPUTATIONS)
+    if "computation" not in row:
+        raise GbasError("it names no computation; start a line of remarks with #")
+    computation = choose("computation", row["computation"], COMPUTATIONS)
     kinds = input_types(computation)
     inputs: dict[str, Any] = {}
     expect: dict[str, dict[str, Any]] = {}
