@@ -148,13 +148,15 @@ def faults(approaches: int, names: Iterable[str]) -> dict[tuple[str, str], Catch
 
 
 def _onset_s(flown: Flown, twin: Flown) -> float:
-    """A fault's start; for a front, the last epoch before it touches the aircraft."""
-    simulation, (fault,) = flown.simulation, flown.simulation.scenario.faults
+    """The first fault's start; for a front, the last epoch before it touches the aircraft."""
+    simulation = flown.simulation
+    fault = min(simulation.scenario.faults, key=lambda each: each.start_s)
     if not isinstance(fault, IonoFront):
         return fault.start_s
     faulty, clean = simulation.recording.observations, twin.simulation.recording.observations
     touched = (np.abs(faulty.code_m - clean.code_m) > 0.0).any(axis=1)
-    return faulty.time_s[touched.argmax() - 1] - simulation.zero_s
+    # A front that was there in the lead-in counts from the first output.
+    return max(faulty.time_s[max(touched.argmax() - 1, 0)] - simulation.zero_s, 0.0)
 
 
 def _span(values: Sequence[float]) -> str:

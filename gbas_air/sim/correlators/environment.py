@@ -62,7 +62,7 @@ class Environment:
     multipath_correlation_s: float = attrs.field(
         default=MULTIPATH_CORRELATION_S, validator=between(10.0, 200.0)
     )
-    """Of the airframe's echoes. No publication gives it."""
+    """Of the airframe's echoes. We found no published figure."""
     world: str = one_of("world", *typical.WORLDS, default=typical.BOUNDING)
     """Whether the airframe is as bad as the standard allows, or as airliners were found to be."""
     interference: tuple[Interference, ...] = attrs.field(default=(), converter=_interferers)

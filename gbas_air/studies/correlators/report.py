@@ -75,8 +75,9 @@ def _comparison_page(comparison: Comparison, summary: tables.Summary) -> Page:
         page.heading("Spacing and bandwidth")
         caption = (
             "L1 designs with the filter and loop of eml-0.1. Blue is quieter than it is. GAST D "
-            "allows what is inside the dashed edges, which are recalled. The solid edges were "
-            "read, and hold for any GBAS receiver. So was GAST D's nominal spacing of 0.1 chip."
+            "allows what is inside the dashed edges, which are recalled: of them, only the "
+            "nominal spacing of 0.1 chip was read. The solid edges were read, and hold for any "
+            "GBAS receiver."
         )
         page.figure(plots.plot_sweep(comparison.sweep), caption)
     _add_settings(page, comparison, summary)
@@ -94,12 +95,16 @@ def _add_consequences(page: Page, summary: tables.Summary) -> None:
     )
     page.heading("Noise, multipath and deformation")
     page.table(*tables.merits_table(summary["designs"]))
-    page.text("Unbeaten: no other design on its signal is as good in all three and better in one.")
+    page.text(
+        "Unbeaten: no other design on its signal is as good in all three and better in one. "
+        "Deformation enters a verdict only by the allowed region, so a design that fits may have a "
+        "large error here: the station's signal quality monitor gets no credit."
+    )
     page.heading("If multipath changes faster or more slowly")
     page.table(*tables.correlation_table(summary))
     page.text(
-        "DSIGMA's sigma in metres, by the correlation time of the airframe's multipath, which no "
-        "publication gives. The limit is 0.174 m."
+        "DSIGMA's sigma in metres, by the correlation time of the airframe's multipath, for "
+        "which we found no published figure. The limit is 0.174 m."
     )
 
 
@@ -107,7 +112,10 @@ def _add_physics(page: Page, comparison: Comparison, designs: Sequence[tables.Su
     page.heading("Tracking")
     caption = "The band-limited peak, one for each front end, and each discriminator at unit slope."
     page.figure(plots.plot_peaks(comparison.results), caption)
-    caption = "The envelope of one echo at half the direct amplitude, and the loop's thermal noise."
+    caption = (
+        "The envelope of one echo at half the direct amplitude, cut off at 25 m, and the loop's "
+        "thermal noise."
+    )
     page.figure(plots.plot_echo_and_noise(comparison.results), caption)
     page.heading("Signal deformation")
     page.text(
@@ -135,7 +143,8 @@ def _add_settings(page: Page, comparison: Comparison, summary: tables.Summary) -
     sources = environment.pop("interference")
     page.facts({"hours": study.hours, "seed": study.seed, **environment})
     if sources:
-        page.table(["interference: " + key for key in sources[0]], [[*s.values()] for s in sources])
+        rows = [[f"{value:.8g}" for value in each.values()] for each in sources]
+        page.table(["interference: " + key for key in sources[0]], rows)
 
 
 def _described(design: Design) -> list[object]:

@@ -120,7 +120,7 @@ def merits_table(summaries: Sequence[Summary]) -> Table:
         "unbeaten": ["yes" if each["unbeaten"] else "no" for each in summaries],
     }
     if any(each["cn0_loss_db"] for each in summaries):
-        columns["C/N0 loss dB"] = [f"{each['cn0_loss_db']:.1f}" for each in summaries]
+        columns["code C/N0 loss dB"] = [f"{each['cn0_loss_db']:.1f}" for each in summaries]
     if any(locks_m := [each["false_locks_m"] for each in summaries]):
         columns["false locks m"] = [", ".join(f"{m:+.0f}" for m in ms) or "-" for ms in locks_m]
     return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]

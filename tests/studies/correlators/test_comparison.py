@@ -16,6 +16,7 @@ from gbas_air.studies.correlators import (
     CorrelatorStudy,
     Design,
     Environment,
+    Interference,
     compare_designs,
     day,
     load_designs,
@@ -116,6 +117,10 @@ def test_a_version_2_file_opens_in_the_typical_world_and_its_new_designs_are_jud
     assert (measured["failures"], boc["failures"]) == ([], ["signal"])
     assert (len(boc["false_locks_m"]), e5a["false_locks_m"]) == (2, [])
     assert boc["cn0_loss_db"] > 0 == e5a["cn0_loss_db"]
+    source = Interference(power_dbm=-110)
+    tone = attrs.evolve(study, environment=attrs.evolve(study.environment, interference=source))
+    write_comparison(attrs.evolve(comparison, study=tone), tmp_path)
+    assert ">1575.42<" in (tmp_path / "report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
