@@ -17,7 +17,7 @@ def test_public_names_and_flags_are_the_pinned_ones():
 
 
 def offered(pin):
-    """For each name in a pin, its positional parameters, and all its parameters, fields or flags."""
+    """For each name, its positional parameters, and all its parameters, fields or flags."""
     found = {}
     for line in pin.splitlines():
         if call := re.fullmatch(r"([\w.]+)\((.*)\)", line):
