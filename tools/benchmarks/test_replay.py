@@ -62,24 +62,40 @@ def day(tmp_path_factory):
     return Field(tmp_path_factory.mktemp("day")).pair(np.arange(DAY_S))
 
 
-@pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is absent")
+def unpacked_pair(name, folder):
+    if not SHARED.is_dir():
+        pytest.skip("../shared is absent")
+    pair = real_pair(SHARED, name) | {"truth": None}
+    for role in ("rover", "base", "nav"):
+        if pair[role].suffix == ".gz":
+            (plain := folder / pair[role].stem).write_bytes(
+                gzip.decompress(pair[role].read_bytes())
+            )
+            pair[role] = plain
+    return pair
+
+
 @pytest.mark.parametrize(
     "name", ["fujisawa_drive", "nagoya_static", "geonet_static", "rosalia_forest"]
 )
 def test_replay_in_a_warm_process(benchmark, tmp_path, name):
     """Both read the same uncompressed files. rnx2rtkp writes positions; replay returns them."""
-    pair = real_pair(SHARED, name) | {"truth": None}
-    for role in ("rover", "base", "nav"):
-        if pair[role].suffix == ".gz":
-            (plain := tmp_path / pair[role].stem).write_bytes(
-                gzip.decompress(pair[role].read_bytes())
-            )
-            pair[role] = plain
+    pair = unpacked_pair(name, tmp_path)
     run = benchmark.pedantic(lambda: replay(**pair), rounds=20, warmup_rounds=1)
     ours_s, theirs_s = benchmark.stats["min"], min(rtklib_s(pair, tmp_path) for _ in range(5))
     benchmark.extra_info.update(
         epochs_per_s=run.summary["epochs"] / ours_s, rtklib_s=theirs_s, ratio=theirs_s / ours_s
     )
+
+
+@pytest.mark.parametrize("name", ["nagoya_static", "fujisawa_drive"])
+def test_replay_of_minutes_as_a_whole_process(benchmark, tmp_path, name):
+    """Nearly all of it is start-up."""
+    pair = unpacked_pair(name, tmp_path)
+    options = {"cwd": tmp_path, "capture_output": True, "check": True}
+    benchmark.pedantic(subprocess.run, (replay_command(pair),), options, rounds=15, warmup_rounds=2)
+    ours_s, theirs_s = benchmark.stats["min"], min(rtklib_s(pair, tmp_path) for _ in range(15))
+    benchmark.extra_info.update(rtklib_s=theirs_s, times_as_long=ours_s / theirs_s)
 
 
 def test_replay_of_a_day_at_1_hz_as_a_whole_process(benchmark, day, tmp_path):

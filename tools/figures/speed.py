@@ -20,12 +20,22 @@ ROWS = {
     "run[gast-c]": ("`run`, an epoch of GAST C", "15 µs", "{us:.1f} µs", REFERENCE),
     "run[gast-d]": ("`run`, GAST D", "15 µs; 100 times", "{us:.1f} µs", REFERENCE),
     "run[hybrid]": ("`run`, hybrid", "25 µs; 100 times", "{us:.1f} µs", REFERENCE),
+    "run_with_galileo": ("`run`, hybrid, 24 satellites with Galileo", "15 µs", "{us:.1f} µs", ""),
     "step[gast-c]": ("`receive_vdb` and `step`, GAST C", "50 µs", "{us:.0f} µs", ""),
     "step[gast-d]": ("The same, GAST D", "50 µs", "{us:.0f} µs", ""),
     "step[hybrid]": ("The same, hybrid", "50 µs", "{us:.0f} µs", ""),
     **{
         f"replay_in_a_warm_process[{name}]": (f"Replay, {name}", "10 times", "{ms:.1f} ms", RTKLIB)
         for name in PAIRS
+    },
+    **{
+        f"replay_of_minutes_as_a_whole_process[{name}]": (
+            f"Replay, {name}, as a process",
+            "1.5 times as long",
+            "{s:.2f} s",
+            "{times_as_long:.2f} times as long as `rnx2rtkp`",
+        )
+        for name in PAIRS[:2]
     },
     "replay_of_a_day_at_1_hz_as_a_whole_process": (
         "Replay, a day at 1 Hz, as a process",
@@ -43,7 +53,7 @@ ROWS = {
     "reading_a_day_at_1_hz[L5]": ("The same with L5", "200 MB/s", "{mb_per_s:.0f} MB/s", RTKLIB),
     "a_warm_command[--help]": ("`--help`", "0.3 s", "{s:.2f} s", ""),
     "fly_with_its_report_as_a_process": ("`fly` with its report", "4 s", "{s:.1f} s", ""),
-    "the_first_flight_with_nothing_compiled": ("The first `fly` ever", "60 s", "{s:.0f} s", ""),
+    "the_first_flight_with_nothing_compiled": ("The first `fly` ever", "20 s", "{s:.0f} s", ""),
     "a_warm_command[conform]": ("`conform`", "20 s", "{s:.1f} s", ""),
     "ten_minutes_of_frames_at_60_hz[gast-d-False]": (
         "A 60 Hz frame, GAST D: median; 99.9 %",
@@ -55,6 +65,12 @@ ROWS = {
         "The same, hybrid under a front",
         "100 µs; 1 ms",
         FRAME,
+        "",
+    ),
+    "the_whole_flight_at_60_hz": (
+        "A frame of `circuit`: median; worst",
+        "worst 2 ms",
+        "{median_us:.0f} µs; {worst_us:.0f} µs",
         "",
     ),
     "memory_over_ten_hours_at_60_hz": (
