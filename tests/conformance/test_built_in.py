@@ -33,7 +33,7 @@ def test_every_rule_has_a_vector_and_every_cited_rule_exists():
 
 def test_a_rule_with_only_a_snapshot_counts_as_untested():
     snapshot = attrs.evolve(VECTORS[0], origin="snapshot", rules=("new", "other"))
-    rules = [Rule("new", "", "", "")]
+    rules = [Rule("new", "", "sourced", "")]
     assert rules_table.untested(rules, [snapshot]) == ["new"]
     assert rules_table.undefined(rules, [snapshot]) == ["other"]
 

@@ -16,7 +16,7 @@ FLIGHT = """
 import json, sys
 from gbas_air import Flight, Scenario, fly
 summary = fly(Scenario(flight=Flight(duration_s=0.5, lead_in_s=4))).summary
-figures = summary["valid_epochs"], summary["vpl_m"]["max"], summary["errors"]["vertical_max_m"]
+figures = summary["solved_epochs"], summary["vpl_m"]["max"], summary["errors"]["vertical_max_m"]
 print(json.dumps([figures, "gbas_air.jit.compiler" in sys.modules]))
 """
 

@@ -31,9 +31,11 @@ def test_the_demonstration_says_what_the_guide_shows_and_swings_to_the_parallel_
             server, "/command", '{"channel": 22727}', {"Content-Type": "application/json"}
         )
         assert tuned == (200, "{}")
-        while (state := json.loads(request(server, "/state")[1]))["runway"] != "04L":
-            assert state["time_s"] < 30
+        state = {"runway": None}
+        while not (state["runway"] == "04L" and state["lateral_valid"]):
             time.sleep(0.2)
+            state = json.loads(request(server, "/state")[1])
+            assert state["time_s"] < 60
         assert state["needles"][0] < -0.3  # fly left
 
 

@@ -103,7 +103,8 @@ def check_block(block):
             if "data_octets" not in each:
                 _agree(station, each, "rsds", "slot_group")
     elif read and kind == 4:
-        _agree(fas, next(each for each in message["data_sets"] if each.get("rpds") == 3))
+        tuned = next(each for each in message["data_sets"] if each.get("rpds") == 3)
+        _agree(fas, tuned, "airport_id", "runway_letter", "reference_path_id")
     elif read:
         _agree(corrections, message, "measurements")
         assert corrections.count == len(message["measurements"])

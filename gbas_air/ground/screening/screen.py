@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from gbas_air.errors import GbasError
+from gbas_air.gnss.satellites import GPS
 from gbas_air.ground.screening.config import ScreeningConfig
 from gbas_air.ground.screening.geometry import K_MD_E, Geometry, geometry_of
-from gbas_air.ground.screening.parameters import Parameters
+from gbas_air.ground.screening.parameters import MAX_SIGMA_STEPS, SIGMAS, Parameters
 from gbas_air.ground.screening.places import Path
 from gbas_air.ground.screening.stepwise import inflate_p_values, inflate_sigma_vig
 from gbas_air.ground.screening.targeted import inflate_targeted
@@ -58,4 +59,12 @@ def inflate(config: ScreeningConfig, geometry: Geometry, nominal: Ints) -> Ints 
         steps = inflate_targeted(geometry, nominal)
     elif config.method == "p-value":
         steps = inflate_p_values(geometry, nominal, config)
-    return inflate_sigma_vig(geometry, nominal) if steps is None else steps
+    steps = inflate_sigma_vig(geometry, nominal) if steps is None else steps
+    return _giving_up_galileo(config, geometry, nominal) if steps is None else steps
+
+
+def _giving_up_galileo(config: ScreeningConfig, geometry: Geometry, nominal: Ints) -> Ints | None:
+    """A weak geometry of Galileo alone must not cost everyone the service."""
+    steps = nominal.copy()
+    steps[SIGMAS][geometry.views["clock"][0] != GPS] = MAX_SIGMA_STEPS
+    return None if (steps == nominal).all() else inflate(config, geometry, steps)

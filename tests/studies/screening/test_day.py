@@ -10,15 +10,16 @@ from gbas_air.ground.screening.config import ScreeningConfig
 from gbas_air.studies.screening.day import ScreeningStudy, screen_day
 from gbas_air.studies.screening.report import write_day
 from gbas_air.studies.skies import Location, load_constellation, read_study
+from tests.ground.screening.skies import published
 
 NEWARK, MEMPHIS = Location(40.6925, -74.1687), Location(35.0424, -89.9767)
 SAMPLE = Path(__file__).parents[2] / "fixtures" / "v1" / "screening-study.toml"
 
 
-@pytest.mark.parametrize(("site", "published"), [(NEWARK, 0.951), (MEMPHIS, 0.954)])
-def test_the_share_of_subsets_approved_without_inflation_is_seos(site, published):
+@pytest.mark.parametrize(("site", "seos"), [(NEWARK, 0.951), (MEMPHIS, 0.954)])
+def test_the_share_of_subsets_approved_without_inflation_is_seos(site, seos):
     summary = screen_day(site, ScreeningStudy(screening=published(method="none"))).summary
-    assert summary["approved_subsets"] == pytest.approx(published, abs=0.003)
+    assert summary["approved_subsets"] == pytest.approx(seos, abs=0.003)
     assert (summary["epochs"], summary["availability"]) == (1440, 1.0)
     assert summary["unsafe_remaining"] == summary["unsafe_before"] > 0
 
