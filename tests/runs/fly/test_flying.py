@@ -108,6 +108,10 @@ def test_the_campaign_times_a_front_from_its_reaching_the_aircraft():
     assert catches["iono-front", "hybrid"].delays_s["iono_rate"][0] < 3
 
 
+def test_the_campaign_times_fronts_that_were_there_already_from_the_first_epoch():
+    assert campaign.faults(1, ["slow-front"])["slow-front", "hybrid"].delays_s == {"iono_rate": [0]}
+
+
 def test_a_flight_that_fails_writes_nothing(tmp_path):
     with pytest.raises(GbasError, match="seed must be"):
         fly(seed=-3, out=tmp_path)
