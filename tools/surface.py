@@ -8,7 +8,7 @@ import re
 import attrs
 import typer.main
 
-from gbas_air.cli.app import app
+from gbas_air.cli.app import application
 
 MODULES = (
     "gbas_air",
@@ -116,7 +116,7 @@ def library_lines():
 
 
 def command_lines(command=None, path="gbas-air"):
-    command = command or typer.main.get_command(app)
+    command = command or typer.main.get_command(application())
     for name, each in getattr(command, "commands", {}).items():
         yield from command_lines(each, f"{path} {name}")
     if command.params:

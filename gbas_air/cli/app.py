@@ -1,38 +1,52 @@
 """Gathers the commands, and turns bad input into one message and exit status 2."""
 
 import gc
+import importlib
 import io
 import logging
 import os
 import signal
 import sys
 import warnings
-from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
-from gbas_air.cli.availability import availability
-from gbas_air.cli.conform import conform
-from gbas_air.cli.correlators import correlators
-from gbas_air.cli.fly import fly
-from gbas_air.cli.fmu import fmu
-from gbas_air.cli.gradient import gradient
-from gbas_air.cli.info import info
-from gbas_air.cli.levels import levels
-from gbas_air.cli.prepare import FirstRun, prepare
-from gbas_air.cli.replay import replay
-from gbas_air.cli.screening import screening
-from gbas_air.cli.serve import serve
-from gbas_air.cli.vdb import decode, encode
-from gbas_air.cli.vdb_report import report
+from gbas_air.cli.prepare import FirstRun
 from gbas_air.errors import GbasError
 from gbas_air.waiting import FOR_COMPILER
 
 _CLOSED_PIPE = 141  # as a shell reports SIGPIPE
+# Each is a function in the module of its name. A group has its help, and then "module:function".
+_COMMANDS = ("fly", "replay", "info", "levels", "conform", "serve", "fmu", "correlators", "prepare")
+_GROUPS = {
+    "vdb": (
+        "Decode and encode the VHF data broadcast.",
+        "vdb:decode",
+        "vdb:encode",
+        "vdb_report:report",
+    ),
+    "study": (
+        "Screening, availability and gradient studies.",
+        "screening:screening",
+        "availability:availability",
+        "gradient:gradient",
+    ),
+}
 
 
-def _group(help_text: str, *commands: Callable[..., None]) -> typer.Typer:
+def application(only: str = "") -> typer.Typer:
+    """Every command, or just the one named: building them all takes a tenth of a short run."""
+    names = [only] if only in (*_COMMANDS, *_GROUPS) else [*_COMMANDS, *_GROUPS]
+    plain = [f"{name}:{name}" for name in names if name in _COMMANDS]
+    app = _group("An airborne GBAS receiver emulator. Not for navigation.", *plain)
+    app.callback()(_options)
+    for name in filter(_GROUPS.__contains__, names):
+        app.add_typer(_group(*_GROUPS[name]), name=name)
+    return app
+
+
+def _group(help_text: str, *functions: str) -> typer.Typer:
     group = typer.Typer(
         help=help_text,
         no_args_is_help=True,
@@ -41,23 +55,11 @@ def _group(help_text: str, *commands: Callable[..., None]) -> typer.Typer:
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
-    for command in commands:
+    for module, name in (each.split(":") for each in functions):
+        command = getattr(importlib.import_module(f"gbas_air.cli.{module}"), name)
         # Left to itself, the list of commands cuts each summary short.
         group.command(short_help=(command.__doc__ or "").partition("\n")[0])(command)
     return group
-
-
-app = _group(
-    "An airborne GBAS receiver emulator. Not for navigation.",
-    *(fly, replay, info, levels, conform, serve, fmu, correlators, prepare),
-)
-app.add_typer(
-    _group("Decode and encode the VHF data broadcast.", decode, encode, report), name="vdb"
-)
-app.add_typer(
-    _group("Screening, availability and gradient studies.", screening, availability, gradient),
-    name="study",
-)
 
 
 def _print_version(wanted: bool) -> None:
@@ -68,7 +70,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
@@ -107,13 +108,14 @@ def _run() -> None:
     try:
         with FirstRun() as first_run:
             FOR_COMPILER.set(first_run.waiting)
-            app(prog_name="gbas-air")
+            application(*sys.argv[1:2])(prog_name="gbas-air")
     except SystemExit as leaving:
         # Typer turns a closed pipe into status 1, which here means that a check failed.
         if isinstance(leaving.__context__, BrokenPipeError):
             raise leaving.__context__ from None
         raise
     finally:
+        gc.freeze()  # or Python's exit walks every object
         if sys.stdout is not None:
             sys.stdout.flush()
 

@@ -3,7 +3,6 @@
 import contextlib
 import itertools
 import struct
-import tarfile
 import tempfile
 import warnings
 import zipfile
@@ -78,6 +77,8 @@ def _cut_zip(source: Source, name: str) -> Files:
 
 def _tarred(spool: IO[bytes], name: str) -> Files:
     """The data is read directly, since tarfile gives nothing of a file that is cut off."""
+    import tarfile
+
     entries: list[tarfile.TarInfo] = []
     try:
         with tarfile.open(fileobj=spool, mode="r:") as archive:

@@ -54,7 +54,7 @@ class Table:
 
 def stacked(tables: Sequence[Table]) -> Table:
     """One after another, with a column for every satellite in any of them."""
-    svs = np.unique(np.concatenate([each.svs for each in tables]))
+    svs = np.flatnonzero(np.bincount(np.concatenate([each.svs for each in tables])))
     shape = sum(map(len, tables)), len(svs), tables[0].values.shape[2]
     values, marks, start = np.full(shape, np.nan), np.zeros(shape, np.uint8), 0
     for each in tables:
