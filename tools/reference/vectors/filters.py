@@ -151,12 +151,12 @@ def carrier_steps() -> Iterator[Vector]:
             )
         ),
     )
-    for sky, outcome in ((four, "no velocity"), (six, "a velocity")):
+    for sky, result in ((four, "no velocity"), (six, "a velocity")):
         flight = Flight(span(0, 4), sky=sky).shift("G02", 3.0, since=3, weights=CARRIER)
         ages = dict.fromkeys(flight.names, aged(3)) | {"G02": aged(0)}
         yield timeline(
             f"carrier-step-{len(sky)}-satellites",
-            f"Among {len(sky)} satellites a silent 3 m slip restarts one, and {outcome} is measured",
+            f"Among {len(sky)} satellites a silent 3 m slip restarts one, and {result} is measured",
             "carrier-step" if sky is six else "carrier-surprise",
             flight,
             at(3, velocity_valid=sky is six, **ages),
