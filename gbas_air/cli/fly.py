@@ -20,6 +20,7 @@ from gbas_air.cli.runway_flags import (
     ThresholdsFlag,
     at_runway,
 )
+from gbas_air.cli.scenario_flags import ChannelFlag, ServiceFlag, SystemsFlag
 
 if TYPE_CHECKING:
     from gbas_air.sim.scenario import Scenario
@@ -29,20 +30,13 @@ def fly(
     scenario: Annotated[
         str, typer.Argument(help="A TOML file, or a built-in name: see --list.")
     ] = "nominal",
-    service: Annotated[
-        str | None,
-        typer.Option(help="gast-c, gast-d, dfree, ifree or hybrid. [default: the scenario's]"),
-    ] = None,
+    service: ServiceFlag = None,
     seed: Annotated[int | None, typer.Option(help="[default: the scenario's]")] = None,
-    channel: Annotated[
-        int | None, typer.Option(help="Fly the approach of this channel. [default: the scenario's]")
-    ] = None,
+    channel: ChannelFlag = None,
     trajectory: Annotated[
         Path | None, typer.Option(help="Follow this CSV file of times and positions instead.")
     ] = None,
-    systems: Annotated[
-        str | None, typer.Option(help="G, or GE for GPS and Galileo. [default: the scenario's]")
-    ] = None,
+    systems: SystemsFlag = None,
     compare: CompareFlag = False,
     runway: RunwayFlag = None,
     airport: AirportFlag = None,

@@ -9,6 +9,7 @@ from typer import Option
 
 from gbas_air.cli import runway_flags as flags
 from gbas_air.cli.printing import AsJson, print_json
+from gbas_air.cli.scenario_flags import ChannelFlag, ServiceFlag, SystemsFlag
 from gbas_air.files import refuse_overwriting
 
 
@@ -17,16 +18,9 @@ def fmu(
         str, typer.Argument(help="The sky, station and faults: a TOML file or a built-in name.")
     ] = "nominal",
     out: Annotated[Path, Option(metavar="FILE", help="The unit to write.")] = Path("GbasAir.fmu"),
-    service: Annotated[
-        str | None,
-        Option(help="gast-c, gast-d, dfree, ifree or hybrid. [default: the scenario's]"),
-    ] = None,
-    systems: Annotated[
-        str | None, Option(help="G, or GE for GPS and Galileo. [default: the scenario's]")
-    ] = None,
-    channel: Annotated[
-        int | None, Option(help="The channel to begin on. [default: the scenario's, or the first]")
-    ] = None,
+    service: ServiceFlag = None,
+    systems: SystemsFlag = None,
+    channel: ChannelFlag = None,
     runway: flags.RunwayFlag = None,
     airport: flags.AirportFlag = None,
     thresholds: flags.ThresholdsFlag = None,

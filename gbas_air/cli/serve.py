@@ -16,6 +16,7 @@ from gbas_air.cli.runway_flags import (
     ThresholdsFlag,
     at_runway,
 )
+from gbas_air.cli.scenario_flags import ChannelFlag, ServiceFlag, SystemsFlag
 
 
 def serve(
@@ -43,16 +44,9 @@ def serve(
     nmea: Annotated[
         str | None, Option(metavar="[HOST:]PORT", help="Also send NMEA 0183 there, by UDP.")
     ] = None,
-    service: Annotated[
-        str | None,
-        Option(help="gast-c, gast-d, dfree, ifree or hybrid. [default: the scenario's]"),
-    ] = None,
-    systems: Annotated[
-        str | None, Option(help="G, or GE for GPS and Galileo. [default: the scenario's]")
-    ] = None,
-    channel: Annotated[
-        int | None, Option(help="The channel to begin on. [default: the scenario's, or the first]")
-    ] = None,
+    service: ServiceFlag = None,
+    systems: SystemsFlag = None,
+    channel: ChannelFlag = None,
     seed: Annotated[int | None, Option(help="[default: the scenario's]")] = None,
     runway: RunwayFlag = None,
     airport: AirportFlag = None,

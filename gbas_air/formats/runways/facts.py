@@ -87,8 +87,8 @@ class Facts:
 
 
 def runway_name(text: str) -> str | None:
-    """`04R` for `4R` or `RW04R`. None for a helipad, a waterway or a procedure."""
-    spelt = re.fullmatch(r"(?:RWY?)? ?([0-9]{1,2}) ?([LCR]?)", text.strip().upper())
+    """`04R` for `4R` or `RW04R`, and `04` for a spreadsheet's `4.0`. None for what is no runway."""
+    spelt = re.fullmatch(r"(?:RWY?)? ?([0-9]{1,2})(?:\.0+)? ?([LCR]?)", text.strip().upper())
     return spelt[1].zfill(2) + spelt[2] if spelt and int(spelt[1]) <= 36 else None
 
 

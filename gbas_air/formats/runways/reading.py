@@ -102,7 +102,8 @@ def _read(
         files += _threshold_facts(path, airport, files)
     if not _procedures(files):
         raise GbasError(
-            f"{path}: no row 14, 15 or 16, no path point record and no runway of {airport!r}"
+            f"{path}: nothing of {airport!r} to fly to: no row 14, 15 or 16 as in earth_nav.dat, "
+            "no ARINC 424 path point, and no runway end with a latitude and longitude"
             if main
             else f"{path}: no earth_nav.dat in this folder, and no runway of {airport!r}"
         )

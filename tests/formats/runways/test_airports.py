@@ -260,3 +260,11 @@ def test_every_charted_gls_loads_on_ourairports_thresholds(shared, saved, airpor
         (int(c["channel"]), int(c["rpds_derived"]), c["path_id"], float(c["gpa_deg"]))
         for c in charts
     ]
+
+
+def test_runway_numbers_that_a_spreadsheet_took_for_numbers_are_still_runways(saved):
+    titles = "le_ident,le_latitude_deg,le_longitude_deg,le_elevation_ft"
+    text = f"airport_ident,{titles},{titles.replace('le_', 'he_')}\n"
+    text += "ZZZZ,1,63.96,-22.6,135,19.0,63.99,-22.6,160\n"
+    runways = read_airport(saved("runways.csv", text), "ZZZZ")
+    assert [each.approach.runway for each in runways] == ["01", "19"]
