@@ -203,7 +203,7 @@ class Solver:
             "clock_m": fit.clock_m,
             "station_distance_m": fit.sky.distance_m,
             "correction_shift_m": shift_m,
-            "residual_chi2": fit.chi2 if redundancy(names) else math.nan,
+            "residual_chi2": fit.chi2 if redundancy(names) else 0.0,
             "residual_threshold": self.threshold(names),
         }
         if self.approach is None:

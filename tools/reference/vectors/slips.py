@@ -65,6 +65,13 @@ def thresholds() -> Iterator[Vector]:
             slipping(four(), G09=3.0, G02=edge_m * share),
             "G09" if is_under else "",
         )
+        flight = Flight(span(0, 2), STILL, FOUR, clock_m=lambda t: 20 * t + 4 * t * t)
+        yield case(
+            f"changing-drift-{side}",
+            f"A steadily changing drift is no surprise: 2 % {side} 0.01 m plus twice the clock's",
+            slipping(flight, G09=3.0, G02=edge_m * share),
+            "G09" if is_under else "",
+        )
         angle_deg = tune(lambda a: seen_share(with_g12_at(a), 12) ** 2, 0.25 * share, 42, 43)
         yield case(
             f"redundancy-{side}",
@@ -93,6 +100,9 @@ def motions() -> Iterator[Vector]:
     )
     title = "Under a steady acceleration, at uneven epochs, a slip of 1.1 m is found"
     yield case("accelerating", title, slipping(flight, G12=1.1), "G12")
+    flight = Flight(span(0, 2), STILL, FOUR, clock_m=lambda t: 20 * t - 4 * t * t)
+    title = "While the clock's drift changes by 8 m/s each second, a slip of 0.6 m is found"
+    yield case("changing-drift", title, slipping(flight, G12=0.6), "G12")
     flight = slipping(Flight(span(0, 1), sky=FOUR), G02=3.0)
     title = "After one measured velocity, the rates are expected to stay as they were"
     yield case("second-step", title, flight, "G02")

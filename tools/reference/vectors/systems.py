@@ -35,9 +35,22 @@ def counts() -> Iterator[Vector]:
     checks = at(1, **NO_POSITION | flagged("too_few_satellites"))
     yield case("systems-3-and-1", title, "system-clocks", both(times, 3, 1), checks)
     flight = both(times, 3, 2)
-    checks = at(1, **on_track(flight, 1, 0.1), satellites_used=5, residual_threshold=None)
+    untested = {"residual_chi2": near(0, 1e-6), "residual_threshold": None}
+    checks = at(1, **on_track(flight, 1, 0.1), satellites_used=5, **untested)
     title = "Three and two give a position, and no residual test"
     yield case("systems-3-and-2", title, "system-clocks", flight, checks)
+    # With one degree of freedom, erfc(sqrt(x/2)) = 1e-7.
+    for count, threshold, what in ((4, None, "no"), (5, near(28.374, 0.01), "one")):
+        flight = both(times, 0, count)
+        checks = at(
+            1, **on_track(flight, 1, 0.1), satellites_used=count, residual_threshold=threshold
+        )
+        title = (
+            f"Galileo alone has one clock: {count} give a position with {what} degree of freedom"
+        )
+        yield case(
+            f"systems-0-and-{count}", title, "system-clocks system-residual-test", flight, checks
+        )
     flight = both(times, 8, 1).correct(1, "E01", add_m=50)
     alone = {"reason": "used"} | dict.fromkeys(("s_vert", "s_lat", "residual_m"), near(0, 0.001))
     checks = at(1, **IN_C, **on_track(flight, 1), satellites_used=9, E01=alone)

@@ -45,7 +45,7 @@ def sent_on(flight: Flight, frequency_mhz: float) -> Flight:
 def retuned(flight: Flight, t: float = 3, channel: int | None = STEEP_CHANNEL) -> Flight:
     """The station offers both approaches, and the aircraft changes channel."""
     flight.retunes[t] = channel
-    return flight.edit(4, data_sets=[FAS, STEEP])
+    return flight.edit(4, data_sets=[FAS.copy(), STEEP.copy()])  # later edits are made in place
 
 
 def frequencies() -> Iterator[Vector]:
@@ -163,6 +163,19 @@ def forgetting() -> Iterator[Vector]:
         during(0.5, 2.5, **IN_D),
         during(5, 6.5, **in_c("no_corrections")),
         during(7, 11, **IN_D),
+        dsigma_wait_s=0.0,
+        gast_d_dwell_s=30.0,
+    )
+    flight = retuned(Flight(TIMES, sets=(TYPE_1, TYPE_11))).edit(11, 1.5, 2, measurements=[])
+    yield case(
+        "retune-forgets-dwell",
+        "A dwell that is running ends with a retune",
+        "retuning gast-d-dwell",
+        flight,
+        at(1, **IN_D),
+        during(2, 2.5, **in_c("gast_d_dwell")),
+        during(3, 4.5, **UNTUNED),
+        during(5, 11, **IN_D),
         dsigma_wait_s=0.0,
         gast_d_dwell_s=30.0,
     )
