@@ -33,9 +33,8 @@ class Tables(Record):
 def enter_raw_corrections(svs: Ints, receiver: int, antenna: Antenna, tables: Tables) -> None:
     """One antenna's modelled less smoothed ranges, and their rates. Its clock is still in both."""
     raws_m, rates_mps = tables.raw_m, tables.rates_mps
-    sv: int
     for index, sv in enumerate(svs):
-        channel = antenna.channels[sv]
+        channel = antenna.channels[int(sv)]
         track, modelled = channel.track, is_modelled(antenna, sv)
         for kind in range(FILTERS):
             raw_m = rate_mps = math.nan

@@ -121,9 +121,8 @@ def is_modelled(antenna: Antenna, sv: int) -> bool:
 @kernel
 def catch_slips(settings: Smoothing, svs: Ints, steps_m: Floats, antenna: Antenna) -> None:
     """The antenna stands still, so a carrier that moves against the others has slipped."""
-    sv: int
     for index, sv in enumerate(svs):
-        channel, steps_m[index] = antenna.channels[sv], math.nan
+        channel, steps_m[index] = antenna.channels[int(sv)], math.nan
         if is_modelled(antenna, sv):
             misfit_m = channel.track.carrier_m - channel.model_m
             if channel.interval_s > 0.0:
@@ -131,7 +130,7 @@ def catch_slips(settings: Smoothing, svs: Ints, steps_m: Floats, antenna: Antenn
             channel.carrier_misfit_m = misfit_m
     clock_m = median(steps_m, len(svs))
     for index, sv in enumerate(svs):
-        channel = antenna.channels[sv]
+        channel = antenna.channels[int(sv)]
         if abs(steps_m[index] - clock_m) > slip_limit_m(channel.interval_s):
             restart(channel.track, settings)
             channel.interval_s = 0.0

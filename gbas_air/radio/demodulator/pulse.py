@@ -52,7 +52,8 @@ def filter_at(samples: Signal, taps: Floats, first: float, step: float, out: Sig
         whole, phase = divmod(math.floor((first + index * step) * _PHASES + 0.5), _PHASES)
         start, real, imaginary = whole + 1 - REACH, 0.0, 0.0
         for at in range(max(start, 0), min(start + 2 * REACH, len(samples))):
-            sample, tap = samples[np.uint64(at)], taps[np.uint64(phase), np.uint64(at - start)]
+            sample = complex(samples[np.uint64(at)])
+            tap = taps[np.uint64(phase), np.uint64(at - start)]
             real += sample.real * tap
             imaginary += sample.imag * tap
         out[index] = complex(real, imaginary)

@@ -129,8 +129,9 @@ def _averaged(samples: Signal, out: Signal) -> None:
     for index in range(len(samples)):
         start, real, imaginary = index - _MEMORY // 2, 1e-150, 0.0
         for at in range(max(start, 0), min(start + _MEMORY, len(samples))):
-            real += samples[np.uint64(at)].real * _WINDOW[np.uint64(at - start)]
-            imaginary += samples[np.uint64(at)].imag * _WINDOW[np.uint64(at - start)]
+            sample, weight = complex(samples[np.uint64(at)]), _WINDOW[np.uint64(at - start)]
+            real += sample.real * weight
+            imaginary += sample.imag * weight
         out[index] = complex(real, imaginary) * (1.0 / math.sqrt(real**2 + imaginary**2))
 
 
@@ -140,7 +141,7 @@ def _loop(heard: Signal, phase: float, carrier: Signal, decided: Signal) -> None
     rate = 0.0
     for index in range(len(heard)):
         carrier[index] = cmath.rect(1.0, phase)
-        angle = cmath.phase(heard[index] * carrier[index].conjugate())
+        angle = cmath.phase(heard[index] * complex(carrier[index]).conjugate())
         point = SYNC_PHASES[index] if index < KNOWN else math.floor(angle * 4 / math.pi + 0.5) % 8
         decided[index] = POINTS[point]
         error = (angle - point * math.pi / 4 + math.pi) % math.tau - math.pi

@@ -49,7 +49,7 @@ def _phase_steps(samples: Signal, steps: Signal) -> None:
     """From each sample to the one a symbol later, with magnitude 1."""
     for at in range(len(samples)):
         later = samples[at + SAMPLES_A_SYMBOL] if at + SAMPLES_A_SYMBOL < len(samples) else 0j
-        step = later * samples[at].conjugate()
+        step = complex(later) * complex(samples[at]).conjugate()
         steps[at] = step * (1.0 / math.sqrt(step.real**2 + step.imag**2 + 1e-300))
 
 
@@ -60,7 +60,8 @@ def _scan(steps: Signal, rows: Floats) -> int:
     for at in range(len(steps) - SAMPLES_A_SYMBOL * len(_STEPS)):
         cosines = sines = 0j
         for index in range(len(_STEPS)):
-            step, known = steps[np.uint64(at + SAMPLES_A_SYMBOL * index)], _STEPS[index]
+            step = complex(steps[np.uint64(at + SAMPLES_A_SYMBOL * index)])
+            known = complex(_STEPS[index])
             cosines += complex(step.real * known.real, step.imag * known.real)
             sines += complex(-step.imag * known.imag, step.real * known.imag)
         for swapped in range(2):
