@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from gbas_air.gnss.ephemeris import EphemerisRecord, broadcast_iod, is_current
 from gbas_air.gnss.satellites import system_of
 from gbas_air.gnss.signals import LIGHT_MPS
@@ -47,6 +49,12 @@ def find_ephemeris(ephemerides: Array[EphemerisRecord], sv: int, iod: int, time_
 
 
 @kernel
+def into_period_s(time_s: float, period_s: float) -> float:
+    """`time_s % period_s`, which on a GPS time would take ten times as long."""
+    return time_s - period_s * float(np.floor(time_s / period_s))
+
+
+@kernel
 def satellite_at(ephemeris: EphemerisRecord, since_toe_s: float) -> tuple[Vector, float]:
     """ECEF position and L1 clock offset in metres (IS-GPS-200 Table 20-IV and 20.3.3.3.3)."""
     e, system = ephemeris.eccentricity, system_of(ephemeris.sv)
@@ -65,7 +73,7 @@ def satellite_at(ephemeris: EphemerisRecord, since_toe_s: float) -> tuple[Vector
     tilt = ephemeris.i0_rad + ephemeris.idot_rad_per_s * since_toe_s
     tilt += ephemeris.cis_rad * sin_2u + ephemeris.cic_rad * cos_2u
     node = ephemeris.omega0_rad + ephemeris.omega_dot_rad_per_s * since_toe_s
-    node -= EARTH_RATE_RAD_PER_S * (since_toe_s + ephemeris.toe_s % _WEEK_S)
+    node -= EARTH_RATE_RAD_PER_S * (since_toe_s + into_period_s(ephemeris.toe_s, _WEEK_S))
 
     x_m, y_m = radius_m * cos_u, radius_m * sin_u
     position_m = (

@@ -170,7 +170,7 @@ EPOCH_FIELDS = tuple(attrs.fields_dict(_Epoch))
 SATELLITE_FIELDS = tuple(attrs.fields_dict(_Satellite))
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class SatelliteOutput(_Satellite[float]):
     """One satellite at one epoch."""
 
@@ -186,7 +186,7 @@ class SatelliteOutput(_Satellite[float]):
         return self.reason == "used"
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)  # with slots, a frozen class takes twice as long to make
 class Output(_Epoch[float, int, bool]):
     """The receiver's output at one epoch."""
 

@@ -25,7 +25,7 @@ def remainder(table: Ints, octets: Octets, start: int, stop: int) -> int:
         carried, left = left, left >> 32
         for index in range(4):
             octet = (carried >> 8 * index & 0xFF) ^ np.int64(octets[np.uint64(at)])
-            left ^= table[256 * (3 - index) + octet]
+            left ^= table[np.uint64(256 * (3 - index) + octet)]
             at += step
     for _ in range(abs(stop - start) % 4):
         left = left >> 8 ^ table[(left & 0xFF) ^ np.int64(octets[np.uint64(at)])]

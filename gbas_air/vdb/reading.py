@@ -91,7 +91,7 @@ def open_burst(octets: Octets, out: Octets) -> tuple[int, int, int]:
     earlier = word >> 24
     for index in range(length + CHECK_OCTETS):  # 25 training bits leave the data one bit askew
         later = _unscrambled(octets, index + 4)
-        out[index] = (earlier >> 1 | later << 7) & 0xFF
+        out[np.uint64(index)] = (earlier >> 1 | later << 7) & 0xFF
         earlier = later
     difference = check_symbols(out, length)
     for index in range(CHECK_OCTETS):  # unlike data, these are sent most significant bit first

@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 
 HERE = Path(__file__).parents[2]
-ROUNDS = 3
+ROUNDS = 5
 
 
 def epoch_times_us():
@@ -37,7 +37,7 @@ def epoch_times_us():
             epochs.append((list(heard), each))
         for way in (run, step):
             spent_s = []
-            for _ in range(15):
+            for _ in range(40):
                 receiver, started_s = Receiver(scenario.receiver), time.process_time()
                 way(receiver, recording, epochs)
                 spent_s.append(time.process_time() - started_s)

@@ -3,6 +3,7 @@
 from typing import Annotated, NamedTuple
 
 from gbas_air.gnss.geodesy import to_ecef
+from gbas_air.gnss.orbits import into_period_s
 from gbas_air.gnss.vectors import store
 from gbas_air.jit import Octets, kernel
 from gbas_air.receiver.guidance.approach import build_approach, build_level_frame
@@ -62,7 +63,8 @@ def receive(
         counts.bad_bursts += 1
         return
     counts.corrected_bursts += corrected > 0
-    arrival = Arrival(time_s, int((time_s + _EARLY_S) % FRAME_S / SLOT_S), ssid, frozen)
+    slot = int(into_period_s(time_s + _EARLY_S, FRAME_S) / SLOT_S)
+    arrival = Arrival(time_s, slot, ssid, frozen)
     start = 0
     while start < length:
         size = block_length(data, start, length)
