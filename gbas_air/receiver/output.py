@@ -5,8 +5,9 @@ A quantity that does not apply at an epoch is NaN.
 """
 
 import math
+import struct
 from collections.abc import Iterator
-from typing import Any, Generic, Self, TypeAlias, TypeVar
+from typing import Generic, Self, TypeAlias, TypeVar
 
 import attrs
 import numpy as np
@@ -168,6 +169,8 @@ class SatelliteRecord(Record, _Satellite[float]):
 
 EPOCH_FIELDS = tuple(attrs.fields_dict(_Epoch))
 SATELLITE_FIELDS = tuple(attrs.fields_dict(_Satellite))
+# Four times as quick as numpy's `item`. After the fields come four numbers, and the four names.
+_EPOCH_LAYOUT = struct.Struct("".join(EpochRecord.dtype[n].char for n in EPOCH_FIELDS) + "8q")
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -205,11 +208,12 @@ class Output(_Epoch[float, int, bool]):
     _satellite_records: bytes = attrs.field(repr=False)
 
     @classmethod
-    def from_records(cls, epoch: Any, satellites: bytes) -> Self:
-        """From the values of an `EpochRecord` and the bytes of `SatelliteRecord`s."""
-        service, flags, fallback, channel, approach = epoch[-5:]
+    def from_records(cls, epoch: bytes, satellites: bytes) -> Self:
+        """From the bytes of an `EpochRecord` and of `SatelliteRecord`s."""
+        values = _EPOCH_LAYOUT.unpack(epoch)
+        service, flags, fallback, channel = values[-8:-4]
         names = SERVICE_NAMES[service], flag_reasons(flags), flag_reasons(fallback)
-        return cls(*epoch[:-5], *names, channel or None, *spelt(approach), satellites)  # type: ignore[call-arg]
+        return cls(*values[:-8], *names, channel or None, *spelt(values[-4:]), satellites)  # type: ignore[call-arg]
 
     @property
     def satellites(self) -> tuple[SatelliteOutput, ...]:
@@ -301,7 +305,7 @@ class Table(_Epoch[Floats, Ints, Bools]):
 
     def __getitem__(self, index: int) -> Output:
         satellites = self.satellites.records[index].tobytes()
-        return Output.from_records(self.records.item(index), satellites)
+        return Output.from_records(self.records[index].tobytes(), satellites)
 
     def __iter__(self) -> Iterator[Output]:
         return map(self.__getitem__, range(len(self)))

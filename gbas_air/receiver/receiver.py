@@ -33,6 +33,7 @@ from gbas_air.vdb.broadcast import Broadcast
 from gbas_air.vdb.channels import is_on_frequency, split_channel
 
 _SAVED_KIND, _SAVED_VERSION = "gbas-air receiver", 2
+_BYTES = bytes | bytearray | memoryview
 _SILENCE = (np.zeros(0), np.zeros(1, np.int64), np.zeros(0, np.uint8), 0.0)
 
 
@@ -122,7 +123,7 @@ class Receiver:
 
         One on another frequency than the channel's is not heard. None is the channel's own.
         """
-        if not isinstance(data, bytes | bytearray | memoryview):
+        if not isinstance(data, _BYTES):
             raise GbasError(f"receive_vdb takes bytes, not {type(data).__name__}")
         if frequency_mhz is None or is_on_frequency(self._config.channel, frequency_mhz):
             hear(self._state, np.frombuffer(bytearray(data), np.uint8), checked_time(time_s))
@@ -138,7 +139,7 @@ class Receiver:
         rest = (*_SILENCE, self._output, self._satellites)
         run_epochs(self._state, self._records(), self._time_s, seen, self._heading_deg, *rest)
         self._satellite_bytes = self._satellites.tobytes()
-        return Output.from_records(self._output.item(), self._satellite_bytes)
+        return Output.from_records(self._output.tobytes(), self._satellite_bytes)
 
     def run(self, recording: Recording) -> Table:
         """Solve many epochs, exactly as `receive_vdb` and `step` would. Another call carries on."""
@@ -188,7 +189,7 @@ class Receiver:
         except (TypeError, ValueError):
             raise GbasError(f"offset_m must be three numbers, not {offset_m!r}") from None
         extrapolate(self._state, checked_time(time_s), (x_m, y_m, z_m), self._output)
-        return Output.from_records(self._output.item(), self._satellite_bytes)
+        return Output.from_records(self._output.tobytes(), self._satellite_bytes)
 
     def copy(self) -> Self:
         """An independent receiver in the same state."""

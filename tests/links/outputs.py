@@ -50,4 +50,4 @@ def output(sky=TETRAHEDRON, galileo=0, **changes):
     satellites["sv"][len(sky) - galileo :] += MAX_PRN
     for column, name in enumerate(("azimuth_deg", "elevation_deg", "sigma_m")):
         satellites[name] = [each[column] for each in sky]
-    return attrs.evolve(Output.from_records(epoch.item(), satellites.tobytes()), **NEWARK)
+    return attrs.evolve(Output.from_records(epoch.tobytes(), satellites.tobytes()), **NEWARK)
