@@ -135,6 +135,7 @@ def _numpy_type(annotation: Any) -> Any:
         if kind is int:
             return size
         element = typing.get_args(kind)[-1]
-        return _numpy_type(element) or typing.get_args(element)[0], size
+        # Newer numpy gives an NDArray's element as it is, and older numpy as dtype[element].
+        return _numpy_type(element) or (*typing.get_args(element), element)[0], size
     is_record = isinstance(annotation, type) and issubclass(annotation, Record)
     return annotation.dtype if is_record else None
