@@ -34,6 +34,8 @@ def unit(tmp_path_factory):
 
 def simulate(path, stop_s, start_values=None, **signals):
     """The test flight, and other inputs as functions of the time."""
+    if signals and fmpy.__version__ == "0.3.22":  # the last that takes numpy 2.0
+        pytest.skip("this FMPy passes on no discrete input after the start")
     times_s = np.arange(0.0, stop_s + STEP_S, STEP_S)
     columns = dict(zip(PLACE, np.transpose([*map(place, times_s)]), strict=True))
     for number, speed_mps in enumerate(VELOCITY, 1):
