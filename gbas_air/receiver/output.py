@@ -305,7 +305,7 @@ class Table(_Epoch[Floats, Ints, Bools]):
 
     def __getitem__(self, index: int) -> Output:
         satellites = self.satellites.records[index].tobytes()
-        return Output.from_records(self.records[index].tobytes(), satellites)
+        return Output.from_records(self.records[index : index + 1 or None].tobytes(), satellites)
 
     def __iter__(self) -> Iterator[Output]:
         return map(self.__getitem__, range(len(self)))
