@@ -62,7 +62,7 @@ class Series:
         """Of every epoch, in order."""
         times_s = np.concatenate([batch.times_s for part in self.parts for batch in part.batches])
         # Without the counts, np.unique imports numpy.ma, which takes longer than a short file.
-        return np.unique(times_s[np.isfinite(times_s)], return_counts=True)[0]
+        return np.asarray(np.unique(times_s[np.isfinite(times_s)], return_counts=True)[0])
 
     @property
     def has_doppler(self) -> bool:

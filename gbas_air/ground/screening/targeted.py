@@ -37,7 +37,7 @@ def inflate_targeted(geometry: Geometry, nominal: Ints) -> Ints | None:
 
     def cost(steps: Ints) -> tuple[float, int]:
         in_view = geometry.at_design(steps)[0]
-        return max(in_view.h0_m, in_view.ephemeris_m), steps.sum()  # a tie goes to the least
+        return max(in_view.h0_m, in_view.ephemeris_m), int(steps.sum())  # a tie goes to the least
 
     valid = [steps for steps in candidates(geometry, nominal).values() if adjust(geometry, steps)]
     return min(valid, key=cost, default=None)
